@@ -1,0 +1,55 @@
+"""Counts, intervals and summaries as a reader would write them."""
+
+import math
+from collections.abc import Sequence
+from html import escape
+from typing import NamedTuple
+
+
+def count_of(number: int, noun: str) -> str:
+    """Write '1 subject' or '1,204 subjects'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def interval(left: float, right: float, closed: str) -> str:
+    """Write an interval with its brackets, or an exact value on its own."""
+    # Six digits are enough, unless they would make different ends look alike.
+    digits = next((d for d in range(6, 17) if f"{left:.{d}g}" != f"{right:.{d}g}"), 15)
+    low, high = (f"{end:.{digits}g}".replace("inf", "∞") for end in (left, right))
+    if left == right:
+        return low
+    opening = "[" if closed == "both" and math.isfinite(left) else "("
+    return f"{opening}{low}, {high}{']' if math.isfinite(right) else ')'}"
+
+
+class Summary(NamedTuple):
+    """A title, named facts, a table whose first row is its header, and a closing note."""
+
+    title: str
+    facts: dict[str, str]
+    table: Sequence[Sequence[str]]
+    note: str
+
+    def text(self) -> str:
+        """Lay the summary out for a terminal."""
+        facts = _align([(f"{name}:", value) for name, value in self.facts.items()])
+        return "\n".join([self.title, *facts, "", *_align(self.table), self.note]).rstrip()
+
+    def html(self) -> str:
+        """Lay the summary out for a notebook."""
+        facts = "".join(f"<br>{escape(f'{name}: {value}')}" for name, value in self.facts.items())
+        head = "".join(f'<th scope="col">{escape(cell)}</th>' for cell in self.table[0])
+        body = "".join(
+            f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>\n"
+            for row in self.table[1:]
+        )
+        return (
+            f"<div><p><strong>{escape(self.title)}</strong>{facts}</p>\n"
+            f'<table class="dataframe"><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table>'
+            f"{f'<p>{escape(self.note)}</p>' if self.note else ''}</div>"
+        )
+
+
+def _align(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -1,0 +1,1 @@
+"""Observations and the shipped data sets. Public names are exported by ``bivcs_lib``."""

@@ -1,0 +1,152 @@
+"""Censored pairs of event times, each held as the rectangle that is known to contain it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats, Immutable, Ints
+from .._text import count_of
+from .checks import as_table, refuse
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Observations(Immutable):
+    """Rectangles known to contain the hidden pairs (X, Y), with the number of subjects in each.
+
+    Make one with :meth:`from_current_status` or :meth:`from_intervals`, which check their input.
+
+    Attributes
+    ----------
+    rectangles : ndarray, shape (k, 4)
+        L1, R1, L2, R2 of each row whose count is positive, in the order given.
+    counts : ndarray, shape (k,)
+        Subjects per rectangle.
+    closed : tuple of two str
+        For each coordinate, ``"right"`` for (L, R] or ``"both"`` for [L, R].
+    rows : ndarray, shape (k,)
+        Each rectangle's position in the input, which rows with count 0 make differ from its
+        position here.
+    """
+
+    rectangles: Floats
+    counts: Ints
+    closed: tuple[str, str]
+    rows: Ints
+
+    @classmethod
+    def from_current_status(
+        cls,
+        t: ArrayLike,
+        u: ArrayLike,
+        delta1: ArrayLike,
+        delta2: ArrayLike,
+        *,
+        counts: ArrayLike | None = None,
+    ) -> Self:
+        """Observe each event once: ``delta1`` is 1 if X ≤ t, and ``delta2`` is 1 if Y ≤ u.
+
+        Parameters
+        ----------
+        t, u : array_like, shape (k,)
+            Inspection times.
+        delta1, delta2 : array_like, shape (k,)
+            0 or 1, or booleans. A 1 means (−∞, t] and a 0 means (t, ∞).
+        counts : array_like, shape (k,), optional
+            Subjects per row, one by default. Rows with count 0 are ignored.
+
+        Raises
+        ------
+        ValueError
+            For bad input, naming the first bad row and the cause.
+
+        Examples
+        --------
+        >>> Observations.from_current_status([2, 5], [3, 1], [1, 0], [0, 1]).rectangles
+        array([[-inf,   2.,   3.,  inf],
+               [  5.,  inf, -inf,   1.]])
+        """
+        columns, f = as_table({"t": t, "u": u, "delta1": delta1, "delta2": delta2}, counts)
+        ends = []
+        for axis, name in enumerate("tu"):
+            time, delta = columns[axis], columns[axis + 2]
+            indicator = f"delta{axis + 1}"
+            refuse((delta != 0) & (delta != 1) & (f > 0), f"{indicator} is {{}}, not 0 or 1", delta)
+            left, right = np.where(delta == 1, -np.inf, time), np.where(delta == 1, time, np.inf)
+            cause = f"{name} = {{}} with {indicator} = {{}} is an empty interval at infinity"
+            refuse((left == right) & (f > 0), cause, time, delta)
+            ends += [left, right]
+        return cls._from_checked(ends, f, ("right", "right"))
+
+    @classmethod
+    def from_intervals(
+        cls,
+        left1: ArrayLike,
+        right1: ArrayLike,
+        left2: ArrayLike,
+        right2: ArrayLike,
+        *,
+        counts: ArrayLike | None = None,
+        closed: str | Sequence[str] = "right",
+    ) -> Self:
+        """Observe an interval for each event: X is between ``left1`` and ``right1``, and so for Y.
+
+        Parameters
+        ----------
+        left1, right1, left2, right2 : array_like, shape (k,)
+            Ends of the intervals. An unbounded end is ±inf. Equal ends are an exact value,
+            whatever ``closed`` says.
+        counts : array_like, shape (k,), optional
+            Subjects per row, one by default. Rows with count 0 are ignored.
+        closed : {"right", "both"} or a pair of them
+            ``"right"`` for (L, R] and ``"both"`` for [L, R]. A pair has one for each coordinate.
+
+        Raises
+        ------
+        ValueError
+            For bad input, naming the first bad row and the cause.
+
+        Examples
+        --------
+        >>> Observations.from_intervals([0, 3], [3, 3], [6, 0], [np.inf, 3], counts=[4, 1])
+        Observations: 5 subjects in 2 rectangles, read as (L1, R1] × (L2, R2]
+        """
+        pair = (closed, closed) if isinstance(closed, str) else closed
+        if not np.iterable(pair) or len(pair) != 2 or any(c not in ("right", "both") for c in pair):
+            raise ValueError(f'closed must be "right", "both" or a pair of them, not {closed!r}')
+        named = {"left1": left1, "right1": right1, "left2": left2, "right2": right2}
+        ends, f = as_table(named, counts)
+        for k, (left, right) in enumerate((ends[:2], ends[2:]), start=1):
+            cause = f"left{k} = {{}} is greater than right{k} = {{}}"
+            refuse((left > right) & (f > 0), cause, left, right)
+            cause = f"left{k} and right{k} are both {{}}, an empty interval at infinity"
+            refuse((left == right) & np.isinf(left) & (f > 0), cause, left)
+        return cls._from_checked(ends, f, (str(pair[0]), str(pair[1])))
+
+    @classmethod
+    def _from_checked(cls, ends: list[Floats], counts: Floats, closed: tuple[str, str]) -> Self:
+        rows = np.flatnonzero(counts)
+        return cls(np.column_stack(ends)[rows], counts[rows].astype(np.int64), closed, rows)
+
+    @property
+    def n_subjects(self) -> int:
+        """The sample size: the sum of the counts."""
+        return int(self.counts.sum())
+
+    def __repr__(self) -> str:
+        first, second = ("(" if c == "right" else "[" for c in self.closed)
+        return (
+            f"Observations: {count_of(self.n_subjects, 'subject')} in "
+            f"{count_of(len(self.counts), 'rectangle')}, read as {first}L1, R1] × {second}L2, R2]"
+        )
+
+
+def require_observations(data: object) -> None:
+    """Refuse a bare array or table, which does not say how its ends are to be read."""
+    if not isinstance(data, Observations):
+        raise ValueError(
+            f"data must be Observations, not {type(data).__name__}; make them with "
+            "Observations.from_current_status or Observations.from_intervals"
+        )

@@ -1,0 +1,1 @@
+"""The estimators. Public names are exported by ``bivcs_lib``."""

@@ -1,0 +1,6 @@
+"""Numerical kernels on integer ranks. Nothing here is public.
+
+Read in this order: ``ranks`` puts the rectangles on a grid, ``newton`` is the main loop, ``sweep``
+finds the maxima of the Fenchel process, ``incidence`` gives probabilities and the Hessian,
+``reduction`` solves for the step, and ``intersections`` turns points back into rectangles.
+"""

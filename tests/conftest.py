@@ -1,0 +1,26 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import bivcs_lib as bivcs
+
+settings.register_profile(
+    "quick",
+    max_examples=int(os.environ.get("EXAMPLES", 150)),
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def cmv():
+    return bivcs.datasets.betensky_finkelstein()
+
+
+@pytest.fixture(scope="session")
+def cmv_fit(cmv):
+    return bivcs.mle(cmv)
