@@ -1,0 +1,145 @@
+"""Plots of a distribution function: its surface, its level curves and its margins."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from mpl_toolkits.mplot3d import Axes3D
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats
+from ..data.observations import Observations
+from ..estimators.result import MLEResult
+from .style import COLORS, shades
+from .window import FEW_ENDS, Limits, choose_limits, finite_ends, prepare
+
+Function = Callable[[ArrayLike, ArrayLike], Floats]
+
+
+class Estimate(Protocol):
+    """Anything fitted to data that has a distribution function."""
+
+    @property
+    def data(self) -> Observations: ...
+    @property
+    def label(self) -> str: ...
+    def cdf(self, t: ArrayLike, u: ArrayLike) -> Floats: ...
+
+
+def plot_surface(
+    estimate: Estimate | Function,
+    *,
+    xlim: Limits | None = None,
+    ylim: Limits | None = None,
+    color: str | None = None,
+    ax: Axes3D | None = None,
+) -> Axes3D:
+    """Draw ``estimate.cdf``, or a function of (t, u), as a surface.
+
+    The limits default to the range of the data, or to the unit square for a function. ``ax`` must
+    have been made with ``projection="3d"``.
+
+    Examples
+    --------
+    >>> import bivcs_lib as bivcs
+    >>> fit = bivcs.mle(bivcs.datasets.betensky_finkelstein())
+    >>> ax = plot_surface(fit, xlim=(0, 18), ylim=(0, 24))
+    """
+    if ax is not None and not isinstance(ax, Axes3D):
+        raise ValueError('a surface needs axes made with projection="3d"')
+    cdf, label = _function_and_label(estimate)
+    t, u = _samples(estimate, xlim, 0, 60), _samples(estimate, ylim, 1, 60)
+    if ax is None:
+        ax = plt.figure(layout="constrained").add_subplot(projection="3d")
+    prepare(ax, (t[0], t[-1]), (u[0], u[-1]), "t", "u")
+    t, u = np.meshgrid(t, u)
+    face = shades(color or COLORS[label])(0.4)
+    ax.plot_surface(t, u, cdf(t, u), rstride=1, cstride=1, color=face, lw=0, antialiased=False)
+    ax.set_zlabel(ax.get_zlabel() or "F(t, u)")
+    ax.locator_params(nbins=4)
+    ax.view_init(elev=24, azim=-120)
+    ax.set_box_aspect(None, zoom=0.82)
+    return ax
+
+
+def plot_levels(
+    estimate: Estimate | Function,
+    *,
+    levels: ArrayLike | None = None,
+    xlim: Limits | None = None,
+    ylim: Limits | None = None,
+    color: str | None = None,
+    colorbar: bool = True,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the level curves of ``estimate.cdf``, or of a function of (t, u), shaded between.
+
+    By default about ten round levels cover the values shown, and the limits are as for
+    :func:`plot_surface`. Values outside the ``levels`` given get the shade of the nearest band.
+
+    Examples
+    --------
+    >>> import bivcs_lib as bivcs
+    >>> fit = bivcs.mle(bivcs.datasets.betensky_finkelstein())
+    >>> ax = plot_levels(fit, xlim=(0, 18), ylim=(0, 24))
+    """
+    cdf, label = _function_and_label(estimate)
+    t, u = _samples(estimate, xlim, 0, 200), _samples(estimate, ylim, 1, 200)
+    ax = prepare(ax, (t[0], t[-1]), (u[0], u[-1]), "t", "u")
+    values = cdf(*np.meshgrid(t, u))
+    if levels is None:
+        levels = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, np.nanmax(values) or 1)
+    steps = np.asarray(levels, dtype=float)
+    values = np.clip(values, steps[0], steps[-1])
+    filled = ax.contourf(t, u, values, levels=steps, cmap=shades(color or COLORS[label]))
+    ax.contour(t, u, values, levels=steps[1:-1], colors="0.15", linewidths=0.5)
+    if colorbar:
+        ax.figure.colorbar(filled, ax=ax, label="F(t, u)")
+    return ax
+
+
+def plot_margin(
+    estimate: Estimate, *, axis: int = 0, xlim: Limits | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw the distribution function of X (``axis=0``) or of Y (``axis=1``).
+
+    For an MLE a band shows its ``cdf_bounds``, which are no confidence band.
+
+    Examples
+    --------
+    >>> import bivcs_lib as bivcs
+    >>> ax = plot_margin(bivcs.mle(bivcs.datasets.betensky_finkelstein()), axis=1)
+    """
+    if axis not in (0, 1):
+        raise ValueError(f"axis must be 0 for X or 1 for Y, not {axis!r}")
+    times = _samples(estimate, xlim, axis, 1000, margin=0.05)
+    time, event = "tu"[axis], "XY"[axis]
+    ax = prepare(ax, (times[0], times[-1]), (-0.02, 1.02), time, f"P({event} ≤ {time})")
+    at = (times, np.inf) if axis == 0 else (np.inf, times)
+    color = COLORS[estimate.label]
+    ax.plot(times, estimate.cdf(*at), color=color, label=estimate.label)
+    if isinstance(estimate, MLEResult):
+        least, greatest = estimate.cdf_bounds(*at)
+        ax.fill_between(times, least, greatest, color=color, alpha=0.2, lw=0, label="undetermined")
+    return ax
+
+
+def _function_and_label(estimate: Estimate | Function) -> tuple[Function, str]:
+    return (estimate, "truth") if callable(estimate) else (estimate.cdf, estimate.label)
+
+
+def _samples(
+    estimate: Estimate | Function, limits: Limits | None, axis: int, size: int, margin: float = 0.0
+) -> Floats:
+    """Return a regular grid or, for an MLE with few jumps, a point on each side of every jump."""
+    extent = np.array([[0.0, 1.0, 0.0, 1.0]]) if callable(estimate) else estimate.data.rectangles
+    low, high = choose_limits(limits, extent, axis, margin)
+    if isinstance(estimate, MLEResult):
+        ends = finite_ends(estimate.rectangles, axis)
+        if len(ends) <= max(FEW_ENDS, size // 2):
+            beside = ends[:, None] + np.array([-1e-6, 0, 1e-6]) * (high - low)
+            return np.union1d([low, high], np.clip(beside, low, high))
+    return np.linspace(low, high, size)

@@ -1,0 +1,48 @@
+"""One look for every figure, and one colour for each estimator."""
+
+from types import MappingProxyType
+
+import matplotlib as mpl
+from matplotlib.colors import Colormap, LinearSegmentedColormap, to_rgb
+
+#: Colours by estimator, from the palette of Okabe and Ito, which colour-blind readers can tell
+#: apart. "violation" marks a Fenchel process above 1.
+COLORS = MappingProxyType(
+    {
+        "MLE": "#0072B2",
+        "sieved MLE": "#56B4E9",
+        "SMLE": "#D55E00",
+        "plug-in": "#009E73",
+        "least squares": "#CC79A7",
+        "truth": "#000000",
+        "data": "#666666",
+        "violation": "#E69F00",
+    }
+)
+
+
+def shades(color: str) -> Colormap:
+    """Return a colour map from nearly white, through ``color``, to a darker shade of it."""
+    red, green, blue = to_rgb(color)
+    if red == green == blue:
+        return LinearSegmentedColormap.from_list("shades", ["#fafafa", "0.25"])
+    stops = [(0, "#fafafa"), (0.7, color), (1, (red / 2, green / 2, blue / 2))]
+    return LinearSegmentedColormap.from_list("shades", stops)
+
+
+def use_book_style() -> None:
+    """Make Matplotlib's defaults those of the book's figures."""
+    mpl.rcParams.update(
+        {
+            "figure.figsize": (6.4, 4.0),
+            "figure.dpi": 110,
+            "figure.constrained_layout.use": True,
+            "figure.facecolor": "white",
+            "font.size": 11,
+            "axes.titlesize": 11,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "legend.frameon": False,
+            "legend.fontsize": 10,
+        }
+    )
