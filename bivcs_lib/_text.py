@@ -45,7 +45,8 @@ class Summary(NamedTuple):
         )
         return (
             f"<div><p><strong>{escape(self.title)}</strong>{facts}</p>\n"
-            f'<table class="dataframe"><thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody></table>'
+            f'<table class="dataframe"><thead><tr>{head}</tr></thead>\n'
+            f"<tbody>{body}</tbody></table>"
             f"{f'<p>{escape(self.note)}</p>' if self.note else ''}</div>"
         )
 

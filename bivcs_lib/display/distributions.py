@@ -14,7 +14,7 @@ from .._arrays import Floats
 from ..data.observations import Observations
 from ..estimators.result import MLEResult
 from .style import COLORS, shades
-from .window import FEW_ENDS, Limits, choose_limits, finite_ends, prepare
+from .window import Limits, choose_limits, prepare
 
 Function = Callable[[ArrayLike, ArrayLike], Floats]
 
@@ -58,10 +58,12 @@ def plot_surface(
     t, u = np.meshgrid(t, u)
     face = shades(color or COLORS[label])(0.4)
     ax.plot_surface(t, u, cdf(t, u), rstride=1, cstride=1, color=face, lw=0, antialiased=False)
-    ax.set_zlabel(ax.get_zlabel() or "F(t, u)")
-    ax.locator_params(nbins=4)
+    ax.set_zlabel(ax.get_zlabel() or "F", rotation=0, labelpad=0)
+    ax.zaxis.set_rotate_label(False)
+    ax.tick_params(labelsize=9, pad=0)
+    ax.locator_params(nbins=3, steps=[1, 2, 3, 5, 6, 10])
     ax.view_init(elev=24, azim=-120)
-    ax.set_box_aspect(None, zoom=0.82)
+    ax.set_box_aspect(None, zoom=0.88)
     return ax
 
 
@@ -115,7 +117,7 @@ def plot_margin(
     """
     if axis not in (0, 1):
         raise ValueError(f"axis must be 0 for X or 1 for Y, not {axis!r}")
-    times = _samples(estimate, xlim, axis, 1000, margin=0.05)
+    times = np.linspace(*choose_limits(xlim, estimate.data.rectangles, axis, margin=0.05), 2001)
     time, event = "tu"[axis], "XY"[axis]
     ax = prepare(ax, (times[0], times[-1]), (-0.02, 1.02), time, f"P({event} ≤ {time})")
     at = (times, np.inf) if axis == 0 else (np.inf, times)
@@ -131,15 +133,13 @@ def _function_and_label(estimate: Estimate | Function) -> tuple[Function, str]:
     return (estimate, "truth") if callable(estimate) else (estimate.cdf, estimate.label)
 
 
-def _samples(
-    estimate: Estimate | Function, limits: Limits | None, axis: int, size: int, margin: float = 0.0
-) -> Floats:
+def _samples(estimate: Estimate | Function, limits: Limits | None, axis: int, size: int) -> Floats:
     """Return a regular grid or, for an MLE with few jumps, a point on each side of every jump."""
     extent = np.array([[0.0, 1.0, 0.0, 1.0]]) if callable(estimate) else estimate.data.rectangles
-    low, high = choose_limits(limits, extent, axis, margin)
+    low, high = choose_limits(limits, extent, axis, margin=0)
     if isinstance(estimate, MLEResult):
-        ends = finite_ends(estimate.rectangles, axis)
-        if len(ends) <= max(FEW_ENDS, size // 2):
-            beside = ends[:, None] + np.array([-1e-6, 0, 1e-6]) * (high - low)
+        jumps = np.unique(estimate.rectangles[:, 2 * axis + 1])
+        if len(jumps) <= 2 * size:
+            beside = jumps[:, None] + np.array([-1e-6, 0]) * (high - low)
             return np.union1d([low, high], np.clip(beside, low, high))
     return np.linspace(low, high, size)

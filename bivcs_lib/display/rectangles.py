@@ -148,9 +148,10 @@ def _draw(ax: Axes, rectangles: Floats, color: str, opacity: float, width: float
         linewidths=width * np.where(exact.any(axis=1), 2.0, 0.7),
     )
     ax.add_collection(polygons, autolim=False)
-    ax.scatter(*shown[exact.all(axis=1), ::2].T, s=14 * width, color=color, linewidths=0)
+    dots = shown[exact.all(axis=1)]
+    ax.scatter(dots[:, 0], dots[:, 2], s=14 * width, color=color, linewidths=0)
     for side, marker in enumerate("<>v^"):
         tips = np.column_stack(_visible_centres(ax, shown))
         tips[:, side // 2] = shown[:, side]
-        tips = tips[np.isinf(rectangles[:, side])]
-        ax.scatter(*tips.T, s=36 * width, marker=marker, color=color, linewidths=0, clip_on=False)
+        x, y = tips[np.isinf(rectangles[:, side])].T
+        ax.scatter(x, y, s=36 * width, marker=marker, color=color, linewidths=0, clip_on=False)

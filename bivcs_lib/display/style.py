@@ -3,7 +3,7 @@
 from types import MappingProxyType
 
 import matplotlib as mpl
-from matplotlib.colors import Colormap, LinearSegmentedColormap, to_rgb
+from matplotlib.colors import Colormap, LinearSegmentedColormap, to_hex, to_rgb
 
 #: Colours by estimator, from the palette of Okabe and Ito, which colour-blind readers can tell
 #: apart. "violation" marks a Fenchel process above 1.
@@ -26,7 +26,7 @@ def shades(color: str) -> Colormap:
     red, green, blue = to_rgb(color)
     if red == green == blue:
         return LinearSegmentedColormap.from_list("shades", ["#fafafa", "0.25"])
-    stops = [(0, "#fafafa"), (0.7, color), (1, (red / 2, green / 2, blue / 2))]
+    stops = [(0.0, "#fafafa"), (0.7, color), (1.0, to_hex((red / 2, green / 2, blue / 2)))]
     return LinearSegmentedColormap.from_list("shades", stops)
 
 

@@ -2,6 +2,8 @@
 
 import math
 import warnings
+from collections import deque
+from itertools import islice
 from numbers import Integral, Real
 
 import numpy as np
@@ -65,9 +67,7 @@ def mle(data: Observations, *, tol: float = 1e-10, max_iterations: int = 500) ->
     problem = _WholePlane(data)
     start = starting_points(problem.ranks, problem.weights)
     iterates = ascend(problem.ranks, problem.weights, problem.search, *start, tol)
-    for n_iterations, iterate in enumerate(iterates):
-        if n_iterations == max_iterations:
-            break
+    n_iterations, iterate = deque(enumerate(islice(iterates, max_iterations + 1)), 1)[0]
     fit = problem.result(iterate, n_iterations, tol)
     if not fit.converged:
         cause = "raise max_iterations" if n_iterations == max_iterations else "no step improves it"

@@ -75,10 +75,10 @@ class MLEResult(Immutable):
         return _distribution(self.rectangles[:, 1::2], self.masses, t, u)
 
     def cdf_bounds(self, t: ArrayLike, u: ArrayLike) -> tuple[Floats, Floats]:
-        """Return the least and greatest ``cdf(t, u)`` over placements of each mass in its rectangle.
+        """Return the least and greatest ``cdf(t, u)`` over placements of the masses.
 
-        This is no confidence band, and it does not range over other masses where those are not
-        unique. The least value is :meth:`cdf`.
+        Each mass moves within its rectangle. This is no confidence band, and it does not range
+        over other masses where those are not unique. The least value is :meth:`cdf`.
 
         Examples
         --------
@@ -124,8 +124,8 @@ class MLEResult(Immutable):
         listed = np.sort(np.argsort(-self.masses.round(9), kind="stable")[:LISTED])
         closed1, closed2 = self.data.closed
         table = [("X", "Y", "Mass")] + [
-            (interval(*box[:2], closed1), interval(*box[2:], closed2), f"{mass:#.6g}")
-            for box, mass in zip(self.rectangles[listed], self.masses[listed], strict=True)
+            (interval(l1, r1, closed1), interval(l2, r2, closed2), f"{mass:#.6g}")
+            for (l1, r1, l2, r2), mass in zip(self.rectangles[listed], self.masses[listed], strict=True)
         ]
         note = f"These are the {LISTED} largest masses; .rectangles and .masses hold them all."
         title = f"{self.label} from {count_of(self.data.n_subjects, 'subject')}"
