@@ -9,9 +9,24 @@ Plots are in ``bivcs_lib.display``, which is imported on its own because it load
 (-293.7388, True)
 """
 
+from . import simulation
 from .data import datasets
 from .data.observations import Observations
+from .estimators.least_squares import LeastSquaresResult, isotonic_least_squares
+from .estimators.maximal import maximal_intersections
 from .estimators.mle import mle
 from .estimators.result import MLEResult
+from .estimators.sieve import random_sieve, sieved_mle
 
-__all__ = ["MLEResult", "Observations", "datasets", "mle"]
+__all__ = [
+    "LeastSquaresResult",
+    "MLEResult",
+    "Observations",
+    "datasets",
+    "isotonic_least_squares",
+    "maximal_intersections",
+    "mle",
+    "random_sieve",
+    "sieved_mle",
+    "simulation",
+]

@@ -11,6 +11,12 @@ def count_of(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def certificate(gap: float, converged: bool, n_iterations: int) -> str:
+    """Write a Fenchel gap, and whether it met the tolerance."""
+    status = "converged" if converged else "NOT CONVERGED"
+    return f"{gap:.1e} ({status} after {count_of(n_iterations, 'iteration')})"
+
+
 def interval(left: float, right: float, closed: str) -> str:
     """Write an interval with its brackets, or an exact value on its own."""
     # Six digits are enough, unless they would make different ends look alike.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Immutable, Ints
-from .._text import count_of
+from .._text import count_of, interval
 from .checks import as_table, refuse
 
 
@@ -17,6 +17,7 @@ class Observations(Immutable):
     """Rectangles known to contain the hidden pairs (X, Y), with the number of subjects in each.
 
     Make one with :meth:`from_current_status` or :meth:`from_intervals`, which check their input.
+    The plain constructor does not, and is not public.
 
     Attributes
     ----------
@@ -134,6 +135,33 @@ class Observations(Immutable):
     def n_subjects(self) -> int:
         """The sample size: the sum of the counts."""
         return int(self.counts.sum())
+
+    def to_current_status(self) -> tuple[Floats, Floats, Ints, Ints]:
+        """Return ``t, u, delta1, delta2``, with one entry for each of ``counts``.
+
+        Raises
+        ------
+        ValueError
+            Unless every interval is (−∞, t] or (t, ∞) with a finite t.
+
+        Examples
+        --------
+        >>> Observations.from_intervals([2], [np.inf], [-np.inf], [5]).to_current_status()
+        (array([2.]), array([5.]), array([0]), array([1]))
+        """
+        left, right = self.rectangles[:, ::2], self.rectangles[:, 1::2]
+        happened = np.isinf(left)
+        half_open = np.array(self.closed) == "right"
+        bad = np.argwhere((happened == np.isinf(right)) | ~(happened | half_open))
+        if bad.size:
+            i, axis = bad[0]
+            found = interval(left[i, axis], right[i, axis], self.closed[axis])
+            raise ValueError(
+                f"these are not current status data: row {self.rows[i]} (counting from 0) has "
+                f"{found} for {'XY'[axis]}, where one inspection would give (-∞, t] or (t, ∞)"
+            )
+        times, deltas = np.where(happened, right, left), happened.astype(np.int64)
+        return times[:, 0], times[:, 1], deltas[:, 0], deltas[:, 1]
 
     def __repr__(self) -> str:
         first, second = ("(" if c == "right" else "[" for c in self.closed)

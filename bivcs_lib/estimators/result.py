@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Immutable, broadcast_floats
-from .._text import Summary, count_of, interval
+from .._text import Summary, certificate, count_of, interval
 from ..data.observations import Observations
 from ..solver.ranks import close_ends
 from ..solver.sweep import mass_below, weight_covering
@@ -17,7 +17,7 @@ LISTED = 20
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MLEResult(Immutable):
-    """What :func:`mle` returns.
+    """What :func:`mle` and :func:`sieved_mle` return.
 
     The likelihood does not say where in its rectangle a mass lies, and for some data other masses
     do equally well. The log-likelihood and the ``probabilities`` are always unique.
@@ -28,18 +28,21 @@ class MLEResult(Immutable):
         The data that were fitted.
     rectangles : ndarray, shape (m, 4)
         L1, R1, L2, R2 of the distinct maximal intersections that carry mass, in lexicographic
-        order. Their ends are read as those of ``data`` are.
+        order. Their ends are read as those of ``data`` are. On a sieve they are points: L = R.
     masses : ndarray, shape (m,)
         Positive, with sum 1.
     probabilities : ndarray, shape (k,)
         The fitted probability P_i of each of ``data.rectangles``.
     fenchel_gap : float
         The maximum of the Fenchel process, less 1. The log-likelihood is within
-        ``fenchel_gap * data.n_subjects`` of its maximum.
+        ``fenchel_gap * data.n_subjects`` of its maximum. On a sieve, both maxima are over the
+        sieve.
     converged : bool
         Whether the gap is at most the tolerance.
     n_iterations : int
         Newton steps taken.
+    label : str
+        ``"MLE"`` or ``"sieved MLE"``: the estimator's name in summaries and legends.
     """
 
     data: Observations
@@ -49,11 +52,7 @@ class MLEResult(Immutable):
     fenchel_gap: float
     converged: bool
     n_iterations: int
-
-    @property
-    def label(self) -> str:
-        """The estimator's name in summaries and legends."""
-        return "MLE"
+    label: str
 
     @property
     def log_likelihood(self) -> float:
@@ -63,7 +62,8 @@ class MLEResult(Immutable):
     def cdf(self, t: ArrayLike, u: ArrayLike) -> Floats:
         """Estimate P(X ≤ t, Y ≤ u), with each mass at the upper right corner of its rectangle.
 
-        ``t`` and ``u`` broadcast. ``cdf(t, inf)`` and ``cdf(inf, u)`` are the margins.
+        ``t`` and ``u`` broadcast. ``cdf(t, inf)`` and ``cdf(inf, u)`` are the margins. NaN
+        gives NaN.
 
         Examples
         --------
@@ -72,7 +72,7 @@ class MLEResult(Immutable):
         >>> fit.cdf([0, 6, 12], np.inf).round(3)
         array([0.321, 0.486, 0.625])
         """
-        return _distribution(self.rectangles[:, 1::2], self.masses, t, u)
+        return distribution(self.rectangles[:, 1::2], self.masses, t, u)
 
     def cdf_bounds(self, t: ArrayLike, u: ArrayLike) -> tuple[Floats, Floats]:
         """Return the least and greatest ``cdf(t, u)`` over placements of the masses.
@@ -89,7 +89,7 @@ class MLEResult(Immutable):
         """
         least = self.cdf(t, u)
         lower_corners = close_ends(self.rectangles, self.data.closed)[:, ::2]
-        return least, np.maximum(least, _distribution(lower_corners, self.masses, t, u))
+        return least, np.maximum(least, distribution(lower_corners, self.masses, t, u))
 
     def fenchel_process(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return D(x, y) = Σ f_i 1{(x, y) ∈ R_i} / (n P_i). ``x`` and ``y`` broadcast.
@@ -110,12 +110,10 @@ class MLEResult(Immutable):
 
     def _summary(self) -> Summary:
         unbounded = np.isinf(self.rectangles).any(axis=1)
-        status = "converged" if self.converged else "NOT CONVERGED"
-        steps = count_of(self.n_iterations, "iteration")
         facts = {
             "Log-likelihood": f"{self.log_likelihood:.6f}",
-            "Fenchel gap": f"{self.fenchel_gap:.1e} ({status} after {steps})",
-            "Mass on": count_of(len(self.masses), "rectangle"),
+            "Fenchel gap": certificate(self.fenchel_gap, self.converged, self.n_iterations),
+            "Mass on": count_of(len(self.masses), "rectangle" if self.label == "MLE" else "point"),
         }
         if unbounded.any():
             facts["Unbounded"] = (
@@ -125,7 +123,9 @@ class MLEResult(Immutable):
         closed1, closed2 = self.data.closed
         table = [("X", "Y", "Mass")] + [
             (interval(l1, r1, closed1), interval(l2, r2, closed2), f"{mass:#.6g}")
-            for (l1, r1, l2, r2), mass in zip(self.rectangles[listed], self.masses[listed], strict=True)
+            for (l1, r1, l2, r2), mass in zip(
+                self.rectangles[listed], self.masses[listed], strict=True
+            )
         ]
         note = f"These are the {LISTED} largest masses; .rectangles and .masses hold them all."
         title = f"{self.label} from {count_of(self.data.n_subjects, 'subject')}"
@@ -138,5 +138,14 @@ class MLEResult(Immutable):
         return self._summary().html()
 
 
-def _distribution(points: Floats, masses: Floats, t: ArrayLike, u: ArrayLike) -> Floats:
-    return np.minimum(mass_below(points, masses, *broadcast_floats(t=t, u=u)), 1)
+def distribution(points: Floats, masses: Floats, t: ArrayLike, u: ArrayLike) -> Floats:
+    """Return the distribution function of masses on points, at (t, u)."""
+    values = mass_below(points, masses, *broadcast_floats(t=t, u=u))
+    values[values > 1 - 1e-14] = 1  # The masses add up to 1 only to within rounding.
+    return values[()]
+
+
+def require_fit(fit: object) -> None:
+    """Refuse anything but a fitted MLE."""
+    if not isinstance(fit, MLEResult):
+        raise ValueError(f"fit must be the result of mle(data), not {type(fit).__name__}")

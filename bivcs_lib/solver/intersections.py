@@ -14,6 +14,27 @@ def starting_points(ranks: Ints, weights: Floats) -> tuple[Ints, Floats]:
 
 
 @njit(cache=True)
+def serving_points(ranks: Ints, points: Ints) -> Ints:
+    """Return for each rectangle the index of a point in it, or −1, using few distinct points.
+
+    A rectangle takes a point that is in use already if it can, and else the first that it holds.
+    """
+    serving = np.full(len(ranks), -1)
+    queue, in_use = np.arange(len(points)), 0  # The points in use are moved to the front.
+    for i in range(len(ranks)):
+        for k in range(len(points)):
+            j = queue[k]
+            x, y = points[j, 0], points[j, 1]
+            if ranks[i, 0] <= x <= ranks[i, 1] and ranks[i, 2] <= y <= ranks[i, 3]:
+                serving[i] = j
+                if k >= in_use:
+                    queue[k], queue[in_use] = queue[in_use], j
+                    in_use += 1
+                break
+    return serving
+
+
+@njit(cache=True)
 def _gather(ranks: Ints, weights: Floats, order: Ints) -> tuple[Ints, Floats]:
     """Each rectangle cuts down the first box that it meets, or else becomes a new box."""
     boxes, masses, m = np.empty_like(ranks), np.zeros(len(ranks)), 0

@@ -59,8 +59,7 @@ def ascend(
         if gap <= max(tol, ROUNDING_GAP):
             return
 
-        points = np.vstack((points, _new_points(candidates[values > 1 + tol], points)))
-        masses = np.append(masses, np.zeros(len(points) - len(masses)))
+        points, masses = with_candidates(points, masses, candidates[values > 1 + tol])
         incidence = Incidence(ranks, points)
         gram = incidence.gram(weights / probabilities**2)
         gradient = gram @ masses - 1  # Qp = H'(w / P) = D
@@ -73,10 +72,11 @@ def ascend(
         masses[(masses < before / 2) & (masses * gram.diagonal() < DUST)] = 0
 
 
-def _new_points(candidates: Ints, points: Ints) -> Ints:
-    """Return the candidates that are not among the points."""
+def with_candidates(points: Ints, masses: Floats, candidates: Ints) -> tuple[Ints, Floats]:
+    """Add, with mass 0, the candidates that are not yet among the points."""
     key = np.array([1 << 32, 1])
-    return candidates[~np.isin(candidates @ key, points @ key, assume_unique=True)]
+    new = candidates[~np.isin(candidates @ key, points @ key, assume_unique=True)]
+    return np.vstack((points, new)), np.append(masses, np.zeros(len(new)))
 
 
 def _step_length(weights: Floats, change: Floats, added_mass: float) -> float:

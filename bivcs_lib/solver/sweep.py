@@ -9,6 +9,8 @@ leaves and their ancestors, so a whole sweep takes O(n log n).
 Node 1 is the root, node k has the children 2k and 2k + 1, and row y is node ``n_leaves + y``.
 """
 
+import math
+
 import numpy as np
 from numba import njit
 
@@ -37,6 +39,11 @@ class Sweep:
         """Return D at the given points of the grid."""
         order = np.argsort(points[:, 0])
         return _values(self.jumps, self.starts, weights, self.n_leaves, points, order)
+
+
+def blocks_for(n_points: int) -> int:
+    """Return the blocks per side that give about two candidates for each point of a support."""
+    return 8 + math.isqrt(2 * n_points)
 
 
 def weight_covering(boxes: Floats, weights: Floats, x: Floats, y: Floats) -> Floats:

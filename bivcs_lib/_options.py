@@ -1,0 +1,43 @@
+"""Checks of the options that several functions share."""
+
+import math
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Floats
+
+Rng = int | np.random.SeedSequence | np.random.Generator | None
+
+
+def positive_number(name: str, value: object) -> float:
+    """Return a finite number above 0."""
+    if not (isinstance(value, Real) and 0 < float(value) < math.inf):
+        raise ValueError(f"{name} must be a positive number, not {value!r}")
+    return float(value)
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    """Return an integer that is at least ``least``."""
+    if not (isinstance(value, Integral) and int(value) >= least):
+        raise ValueError(f"{name} must be an integer ≥ {least}, not {value!r}")
+    return int(value)
+
+
+def floats_or_nan(value: object) -> Floats:
+    """Return ``value`` as an array of floats, or NaN if it is none, which fails any later check."""
+    try:
+        return np.array(value, dtype=np.float64)
+    except (TypeError, ValueError):
+        return np.array(np.nan)
+
+
+def rectangle(support: ArrayLike) -> Floats:
+    """Return a support ((a1, b1), (a2, b2)) as a 2 × 2 array."""
+    ends = floats_or_nan(support)
+    if ends.shape != (2, 2) or not np.isfinite(ends).all() or (ends[:, 0] >= ends[:, 1]).any():
+        raise ValueError(
+            f"support must be ((a1, b1), (a2, b2)), finite and with each a < b, not {support!r}"
+        )
+    return ends

@@ -1,0 +1,151 @@
+"""Isotonic least squares in the in-out model: minimise Σ f_i {δ_i − F(T_i, U_i)}², δ = δ1 δ2.
+
+F ranges over sums of masses with total at most 1. With S(x, y) the sum of w_i {δ_i − F(T_i, U_i)}
+over T_i ≥ x and U_i ≥ y, where w_i = f_i / n, the Fenchel conditions are S ≤ λ everywhere, with
+equality where F has mass. The multiplier λ ≥ 0 is 0 unless the total mass is 1.
+
+The MLE's sweep and support reduction solve this too. A spare point beyond the grid takes the
+missing mass, so that Σ p_j = 1 and the residuals are (H − δ1')p. That constraint can be dropped in
+turn: if q ≥ 0 minimises ‖(H − δ1')q‖² + (Σ q_j − 1)², in the norm weighted by w, then p is q
+divided by its sum.
+"""
+
+import warnings
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats, Immutable, broadcast_floats
+from .._options import positive_number
+from .._text import certificate, count_of
+from ..data.observations import Observations, require_observations
+from ..solver.incidence import Incidence
+from ..solver.newton import ROUNDING_GAP, STEP_ACCURACY, with_candidates
+from ..solver.ranks import grid_through
+from ..solver.reduction import reduce_support
+from ..solver.sweep import Sweep, blocks_for, mass_below
+from .result import distribution
+
+MAX_ITERATIONS = 500
+# A smaller mass is rounding error.
+NEGLIGIBLE = 1e-13
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LeastSquaresResult(Immutable):
+    """What :func:`isotonic_least_squares` returns. Only its values at the (T_i, U_i) are unique.
+
+    Attributes
+    ----------
+    data : Observations
+    points : ndarray, shape (m, 2)
+        Where the masses lie, in lexicographic order; each as far up and right as it can go.
+    masses : ndarray, shape (m,)
+        Positive, with sum at most 1.
+    sum_of_squares : float
+        Summed over subjects.
+    multiplier : float
+        The Lagrange multiplier λ of the bound on the total mass.
+    fenchel_gap : float
+        The maximum of :meth:`fenchel_process`, less λ.
+    converged : bool
+    n_iterations : int
+    """
+
+    label: ClassVar[str] = "least squares"
+    data: Observations
+    points: Floats
+    masses: Floats
+    sum_of_squares: float
+    multiplier: float
+    fenchel_gap: float
+    converged: bool
+    n_iterations: int
+
+    def cdf(self, t: ArrayLike, u: ArrayLike) -> Floats:
+        """Estimate P(X ≤ t, Y ≤ u). ``t`` and ``u`` broadcast."""
+        return distribution(self.points, self.masses, t, u)
+
+    def fenchel_process(self, x: ArrayLike, y: ArrayLike) -> Floats:
+        """Return the sum of the residuals δ_i − F(T_i, U_i) over T_i ≥ x and U_i ≥ y, divided by n.
+
+        It is at most ``multiplier`` everywhere, and equal to it at ``points``.
+        """
+        t, u, delta1, delta2 = self.data.to_current_status()
+        residuals = (delta1 * delta2 - self.cdf(t, u)) * self.data.counts / self.data.n_subjects
+        x, y = broadcast_floats(x=x, y=y)
+        return mass_below(-np.column_stack((t, u)), residuals, -x, -y)
+
+    def __repr__(self) -> str:
+        return (
+            f"Isotonic least squares from {count_of(self.data.n_subjects, 'subject')}\n"
+            f"  Sum of squares:  {self.sum_of_squares:.6f}\n"
+            f"  Mass:            {self.masses.sum():.6f} on {count_of(len(self.masses), 'point')}\n"
+            f"  Multiplier:      {self.multiplier:.6f}\n"
+            f"  Fenchel gap:     {certificate(self.fenchel_gap, self.converged, self.n_iterations)}"
+        )
+
+
+def isotonic_least_squares(data: Observations, *, tol: float = 1e-10) -> LeastSquaresResult:
+    """Fit a distribution function to the indicators ``delta1 * delta2`` by least squares.
+
+    Parameters
+    ----------
+    data : Observations
+        Current status data. Only whether *both* events had happened is used.
+    tol : float
+        Stop when the Fenchel gap is at most this, or else warn.
+
+    Examples
+    --------
+    >>> inside = [1, 1, 0]
+    >>> data = Observations.from_current_status([0.9, 0.1, 0.1], [0.1, 0.9, 0.1], inside, inside)
+    >>> fit = isotonic_least_squares(data)
+    >>> fit.cdf([0.9, 0.1, 0.1], [0.1, 0.9, 0.1]).round(4), round(fit.multiplier, 4)
+    (array([0.6667, 0.6667, 0.3333]), 0.1111)
+    """
+    require_observations(data)
+    tol = positive_number("tol", tol)
+    t, u, delta1, delta2 = data.to_current_status()
+    delta, weights = delta1 * delta2, data.counts / data.n_subjects
+    xs, ys, corners = grid_through(t, u)
+    ranks = np.zeros((len(t), 4), np.int64)
+    ranks[:, 1::2] = corners
+    sweep, spare = Sweep(ranks, len(xs), len(ys)), np.array([[len(xs), len(ys)]])
+
+    points, q = spare, np.array([1 / (1 + weights @ delta)])
+    for n_iterations in range(MAX_ITERATIONS + 1):
+        points, q = points[q > NEGLIGIBLE], q[q > NEGLIGIBLE]
+        fitted = Incidence(ranks, points).probabilities(q / q.sum())
+        residuals = weights * (delta - fitted)
+        multiplier = float(residuals @ fitted)  # The mean of S under p.
+        candidates, values = sweep.maxima(residuals, blocks_for(len(points)))
+        gap = max(float(values.max()), 0.0) - multiplier
+        if gap <= max(tol, ROUNDING_GAP) or n_iterations == MAX_ITERATIONS:
+            break
+        points, q = with_candidates(points, q, np.vstack((candidates[values > multiplier], spare)))
+        incidence = Incidence(ranks, points)
+        inside = incidence.gram(weights * delta).diagonal()
+        gram = incidence.gram(weights) - inside - inside[:, None] + (weights @ delta + 1)
+        q = q + reduce_support(gram, 1 - gram @ q, q, STEP_ACCURACY * gap)
+    if gap > tol:
+        message = f"least squares did not converge: the Fenchel gap is {gap:.1e}, above {tol:g}"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+    # Move each mass up and right as far as it can go without leaving a quadrant.
+    covering = ((corners >= point).all(axis=1) for point in points)
+    moved = np.array([(t[c].min(initial=np.inf), u[c].min(initial=np.inf)) for c in covering])
+    places, which = np.unique(moved, axis=0, return_inverse=True)
+    masses, used = np.bincount(which.ravel(), q / q.sum()), np.isfinite(places[:, 0])
+    return LeastSquaresResult(
+        data=data,
+        points=places[used],
+        masses=masses[used].astype(np.float64),
+        sum_of_squares=float(data.counts @ (delta - fitted) ** 2),
+        multiplier=max(multiplier, 0.0) if used.all() else 0.0,
+        fenchel_gap=max(gap, 0.0),
+        converged=gap <= tol,
+        n_iterations=n_iterations,
+    )

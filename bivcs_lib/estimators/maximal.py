@@ -1,0 +1,69 @@
+"""The maximal intersections: the only places where an MLE can put mass."""
+
+import numpy as np
+
+from .._arrays import Floats
+from .._options import positive_number
+from ..data.observations import Observations, require_observations
+from ..solver.listing import list_maximal
+from ..solver.ranks import close_ends, on_grid, reopen_ends
+
+# The ranks, their sorted copy and the sorting order, which is the most that is held at once.
+BYTES_PER_RECTANGLE = 72
+
+
+def maximal_intersections(data: Observations, *, max_bytes: float = 1e9) -> Floats:
+    """List the non-empty intersections of observation rectangles that no other rectangle meets.
+
+    There can be of the order of n² of them, and :func:`mle` does without the list.
+
+    Parameters
+    ----------
+    data : Observations
+    max_bytes : float
+        Memory that the list may take while it is made. The default allows about 14 million
+        rectangles. The machine's free memory is a limit too.
+
+    Returns
+    -------
+    ndarray, shape (k, 4)
+        L1, R1, L2, R2, in lexicographic order. The ends are read as those of ``data`` are.
+
+    Raises
+    ------
+    ValueError
+        If the list would not fit. It is counted before any memory is taken for it.
+
+    References
+    ----------
+    M. H. Maathuis (2005). Reduction algorithm for the NPMLE for the distribution function of
+    bivariate interval-censored data. J. Computational and Graphical Statistics 14, 352–362.
+
+    Examples
+    --------
+    >>> maximal_intersections(Observations.from_intervals([0, 1], [2, 3], [0, 4], [5, 9]))
+    array([[1., 2., 4., 5.]])
+    """
+    import psutil
+
+    require_observations(data)
+    free = psutil.virtual_memory().available
+    allowed = min(positive_number("max_bytes", max_bytes), free)
+    limit = int(allowed // BYTES_PER_RECTANGLE)
+    boxes = np.unique(close_ends(data.rectangles, data.closed), axis=0)
+    xs, ys = np.unique(boxes[:, :2]), np.unique(boxes[:, 2:])
+    ranks = on_grid(boxes, xs, ys)
+    count = list_maximal(ranks, len(ys), limit, np.empty((0, 4), np.int64))
+    if count > limit:
+        cause = "the free memory" if allowed == free else "max_bytes"
+        raise ValueError(
+            f"these data have more than {limit:,} maximal intersections, too many to list within "
+            f"{cause} ({allowed / 1e6:,g} MB); mle does not need the list"
+        )
+    found = np.empty((count, 4), np.int64)
+    list_maximal(ranks, len(ys), limit, found)
+    found = found[np.lexsort(found.T[::-1])]
+    rectangles = np.empty((count, 4))
+    for column, lines in enumerate((xs, xs, ys, ys)):
+        rectangles[:, column] = lines[found[:, column]]
+    return reopen_ends(rectangles, data.closed)
