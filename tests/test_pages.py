@@ -12,6 +12,9 @@ from playwright.sync_api import expect, sync_playwright
 BOOK = Path(__file__).parents[1] / "book"
 TOC = yaml.safe_load((BOOK / "_toc.yml").read_text())
 PAGES = [TOC["root"]] + [entry["file"] for part in TOC["parts"] for entry in part["chapters"]]
+# Where the sliders and the picture of a figure lie, and how large they are.
+LAYOUT = """figure => [...figure.querySelectorAll("img, input")].map(
+    e => [e.offsetLeft, e.offsetTop, e.offsetWidth, e.offsetHeight])"""
 
 
 @pytest.fixture(scope="module")
@@ -69,3 +72,32 @@ def test_solutions_are_folded_and_unfold(page):
         solution.locator("button.toggle-button").first.click()
         expect(solution).not_to_have_class(re.compile("toggle-hidden"))
         assert solution.bounding_box()["height"] > folded
+
+
+def test_every_slider_changes_its_picture_and_nothing_jumps(page):
+    notebook = BOOK / f"{page.name}.ipynb"
+    calls = notebook.read_text().count(".sliders(") if notebook.exists() else 0
+    figures = page.locator("article .sliders")
+    assert figures.count() == calls
+    for figure in figures.all():
+        image = figure.locator("img")
+        assert image.get_attribute("alt")
+        for label in figure.locator("label").all():
+            name, value = label.locator("span").all()
+            slider = label.get_by_role("slider", name=name.inner_text())
+            start, last = int(slider.input_value()), int(slider.get_attribute("max"))
+            slider.press("Home")
+            seen, boxes = [], []
+            for _ in range(last + 1):
+                assert image.evaluate("image => image.decode().then(() => image.naturalWidth)")
+                assert slider.get_attribute("aria-valuetext") == value.inner_text()
+                seen.append((image.get_attribute("src"), value.inner_text()))
+                boxes.append(figure.evaluate(LAYOUT))
+                slider.press("ArrowRight")
+            sources, values = zip(*seen, strict=True)
+            assert len(set(sources)) == len(set(values)) == last + 1 > 1
+            assert all(box == boxes[0] for box in boxes)
+            slider.tap(position={"x": 4, "y": 20})
+            assert image.get_attribute("src") == sources[0]
+            slider.fill(str(start))
+    assert page.faults == []

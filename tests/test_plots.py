@@ -47,6 +47,14 @@ def test_observations_are_shaded_by_the_number_of_subjects():
     assert [shown_at(ax, *at) for at in [(0.5, 0.5), (1.5, 1.5), (0.5, 1.5)]] == [30, 10, 0]
 
 
+def test_inspections_are_marked_by_outcome():
+    data = bivcs.Observations.from_current_status([1, 2, 3], [4, 5, 6], [1, 0, 1], [0, 0, 1])
+    marks = {
+        c.get_label(): c.get_offsets().tolist() for c in display.plot_inspections(data).collections
+    }
+    assert marks == {"neither yet": [[2, 5]], "only X": [[1, 4]], "only Y": [], "both": [[3, 6]]}
+
+
 def test_masses_have_discs_and_unbounded_sides_have_arrows(cmv_fit):
     ax = display.plot_masses(cmv_fit)
     *_, left, right, down, up, discs = ax.collections
@@ -69,6 +77,21 @@ def test_fenchel_picture_shows_lines_of_closed_data(cmv_fit):
     assert shown_at(ax, 10.5, 9) < 0.9
 
 
+def test_the_slightest_violation_is_orange(cmv_fit):
+    for scale, orange in (1, False), (1 - 1e-6, True):
+        mesh = display.plot_fenchel(
+            cmv_fit, probabilities=scale * cmv_fit.probabilities
+        ).collections[0]
+        red, _, blue, _ = mesh.to_rgba(mesh.get_array()).reshape(-1, 4).T
+        assert (red - blue > 0.2).any() == orange
+
+
+@pytest.mark.parametrize("plot", [*FLAT, display.plot_surface])
+def test_data_in_place_of_a_fit_is_explained(plot, cmv):
+    with pytest.raises(ValueError, match=r"mle\(data\).*not Observations"):
+        plot(cmv)
+
+
 def test_level_curves_follow_the_function():
     ax = display.plot_levels(lambda t, u: t * u**2, levels=[0, 0.25, 1])
     t, u = ax.collections[1].get_paths()[0].vertices.T
@@ -82,5 +105,5 @@ def test_bad_plot_options(cmv_fit):
         display.plot_masses(cmv_fit, ylim=(0, inf))
     with pytest.raises(ValueError, match="3d"):
         display.plot_surface(cmv_fit, ax=plt.subplot())
-    with pytest.raises(ValueError, match="spread must be positive"):
+    with pytest.raises(ValueError, match="spread must be a positive"):
         display.plot_fenchel(cmv_fit, spread=0)

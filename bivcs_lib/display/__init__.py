@@ -1,16 +1,22 @@
-"""Plots. Each takes ``ax=None`` and returns the axes, on which you can set labels and units."""
+"""Plots and sliders.
+
+Each plot takes ``ax=None`` and returns the axes, on which you can set labels and units.
+"""
 
 from .distributions import plot_levels, plot_margin, plot_surface
-from .rectangles import plot_fenchel, plot_masses, plot_observations
+from .rectangles import plot_fenchel, plot_inspections, plot_masses, plot_observations
+from .slider import sliders
 from .style import COLORS, use_book_style
 
 __all__ = [
     "COLORS",
     "plot_fenchel",
+    "plot_inspections",
     "plot_levels",
     "plot_margin",
     "plot_masses",
     "plot_observations",
     "plot_surface",
+    "sliders",
     "use_book_style",
 ]

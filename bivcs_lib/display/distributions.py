@@ -104,7 +104,11 @@ def plot_levels(
 
 
 def plot_margin(
-    estimate: Estimate, *, axis: int = 0, xlim: Limits | None = None, ax: Axes | None = None
+    estimate: Estimate | Function,
+    *,
+    axis: int = 0,
+    xlim: Limits | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Draw the distribution function of X (``axis=0``) or of Y (``axis=1``).
 
@@ -117,12 +121,13 @@ def plot_margin(
     """
     if axis not in (0, 1):
         raise ValueError(f"axis must be 0 for X or 1 for Y, not {axis!r}")
-    times = np.linspace(*choose_limits(xlim, estimate.data.rectangles, axis, margin=0.05), 2001)
+    cdf, label = _function_and_label(estimate)
+    times = np.linspace(*choose_limits(xlim, _extent(estimate), axis, margin=0.05), 2001)
     time, event = "tu"[axis], "XY"[axis]
     ax = prepare(ax, (times[0], times[-1]), (-0.02, 1.02), time, f"P({event} ≤ {time})")
     at = (times, np.inf) if axis == 0 else (np.inf, times)
-    color = COLORS[estimate.label]
-    ax.plot(times, estimate.cdf(*at), color=color, label=estimate.label)
+    color = COLORS[label]
+    ax.plot(times, cdf(*at), color=color, label=label)
     if isinstance(estimate, MLEResult):
         least, greatest = estimate.cdf_bounds(*at)
         ax.fill_between(times, least, greatest, color=color, alpha=0.2, lw=0, label="undetermined")
@@ -130,13 +135,21 @@ def plot_margin(
 
 
 def _function_and_label(estimate: Estimate | Function) -> tuple[Function, str]:
-    return (estimate, "truth") if callable(estimate) else (estimate.cdf, estimate.label)
+    if callable(estimate):
+        return estimate, "truth"
+    if not hasattr(estimate, "label"):
+        kind = type(estimate).__name__
+        raise ValueError(f"expected an estimate such as mle(data), or a model's cdf, not {kind}")
+    return estimate.cdf, estimate.label
+
+
+def _extent(estimate: Estimate | Function) -> Floats:
+    return np.array([[0.0, 1.0, 0.0, 1.0]]) if callable(estimate) else estimate.data.rectangles
 
 
 def _samples(estimate: Estimate | Function, limits: Limits | None, axis: int, size: int) -> Floats:
     """Return a regular grid or, for an MLE with few jumps, a point on each side of every jump."""
-    extent = np.array([[0.0, 1.0, 0.0, 1.0]]) if callable(estimate) else estimate.data.rectangles
-    low, high = choose_limits(limits, extent, axis, margin=0)
+    low, high = choose_limits(limits, _extent(estimate), axis, margin=0)
     if isinstance(estimate, MLEResult):
         jumps = np.unique(estimate.rectangles[:, 2 * axis + 1])
         if len(jumps) <= 2 * size:

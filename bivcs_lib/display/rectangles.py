@@ -1,17 +1,21 @@
 """Plots of rectangles: the observations, their Fenchel process, and the masses of the MLE."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgba
+from matplotlib.colors import ListedColormap, Normalize, to_rgba
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
 
 from .._arrays import Floats
+from .._options import floats_or_nan, positive_number
 from ..data.observations import Observations, require_observations
-from ..estimators.result import MLEResult
+from ..estimators.result import MLEResult, require_fit
 from ..solver.ranks import close_ends
 from ..solver.sweep import weight_covering
-from .style import COLORS, shades
+from .style import COLORS, OUTCOMES, shades
 from .window import MARGIN, Limits, cells, choose_limits, prepare
 
 # Area of the disc of a mass of 1, in square points.
@@ -55,6 +59,35 @@ def plot_observations(
     return ax
 
 
+def plot_inspections(
+    data: Observations,
+    *,
+    xlim: Limits | None = None,
+    ylim: Limits | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Mark the inspection times (t, u) of current status data by what had happened by then.
+
+    Each row gets one mark, whatever its count. Call ``ax.legend()`` for the key.
+
+    Examples
+    --------
+    >>> import bivcs_lib as bivcs
+    >>> ax = plot_inspections(bivcs.simulation.linear().sample(200, rng=1))
+    """
+    require_observations(data)
+    t, u, delta1, delta2 = data.to_current_status()
+    ends = data.rectangles
+    ax = prepare(
+        ax, choose_limits(xlim, ends, 0, 0.03), choose_limits(ylim, ends, 1, 0.03), "t", "u"
+    )
+    size = float(np.clip(400 / np.sqrt(len(t)), 4, 40))
+    for k, (label, color, marker) in enumerate(OUTCOMES):
+        here = delta1 + 2 * delta2 == k
+        ax.scatter(t[here], u[here], s=size, c=color, marker=marker, linewidths=0, label=label)
+    return ax
+
+
 def plot_masses(
     fit: MLEResult,
     *,
@@ -64,13 +97,15 @@ def plot_masses(
 ) -> Axes:
     """Draw the rectangles that carry mass, each with a disc whose area is proportional to it.
 
-    An unbounded rectangle runs to the edge of the plot and ends in an arrowhead.
+    An unbounded rectangle runs to the edge of the plot and ends in an arrowhead. A disc sits in the
+    middle of what is visible of its rectangle, which says nothing of where the mass lies.
 
     Examples
     --------
     >>> import bivcs_lib as bivcs
     >>> ax = plot_masses(bivcs.mle(bivcs.datasets.betensky_finkelstein()))
     """
+    require_fit(fit)
     ends = np.vstack((fit.data.rectangles, fit.rectangles))
     xlim, ylim = choose_limits(xlim, ends, 0, MARGIN), choose_limits(ylim, ends, 1, MARGIN)
     ax = prepare(ax, xlim, ylim, "x", "y")
@@ -91,12 +126,16 @@ def plot_masses(
 def plot_fenchel(
     fit: MLEResult,
     *,
+    probabilities: ArrayLike | None = None,
     spread: float | None = None,
     xlim: Limits | None = None,
     ylim: Limits | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the Fenchel process, grey below 1 and orange above, and ring the rectangles with mass.
+
+    Any value above 1 + 1e-9 is orange. To see the process of another distribution, pass the
+    ``probabilities`` that it gives to ``fit.data.rectangles``; the rings stay those of ``fit``.
 
     The colours run from ``1 - spread`` to ``1 + spread``; by default they cover nine tenths of
     the picture. Where the data have few distinct end points, each gets a thin stripe of its own,
@@ -107,16 +146,22 @@ def plot_fenchel(
     >>> import bivcs_lib as bivcs
     >>> ax = plot_fenchel(bivcs.mle(bivcs.datasets.betensky_finkelstein()))
     """
-    if spread is not None and not spread > 0:
-        raise ValueError(f"spread must be positive, not {spread!r}")
+    require_fit(fit)
+    if probabilities is not None:
+        rival = floats_or_nan(probabilities)
+        if rival.shape != fit.probabilities.shape or not (rival > 0).all():
+            raise ValueError("probabilities must hold a positive number for each observation")
+        fit = replace(fit, probabilities=rival)
     (x_edges, x), (y_edges, y) = cells(fit.data, xlim, 0), cells(fit.data, ylim, 1)
     ax = prepare(ax, (x_edges[0], x_edges[-1]), (y_edges[0], y_edges[-1]), "x", "y")
     values = fit.fenchel_process(x, y[:, None])
-    spread = spread or max(float(np.quantile(abs(values - 1), 0.9)), 1e-3)
-    cmap = LinearSegmentedColormap.from_list("fenchel", ["0.25", "white", COLORS["violation"]], 33)
-    mesh = ax.pcolormesh(
-        x_edges, y_edges, values, cmap=cmap, norm=Normalize(1 - spread, 1 + spread)
-    )
+    usual = max(float(np.quantile(abs(values - 1), 0.9)), 1e-3)
+    spread = usual if spread is None else positive_number("spread", spread)
+    greys = np.linspace(to_rgba("0.25"), to_rgba("white"), 16)
+    oranges = shades(COLORS["violation"])(np.linspace(0.35, 0.9, 16))
+    cmap = ListedColormap(np.vstack((greys, oranges)))
+    norm = Normalize(1 + 1e-9 - spread, 1 + 1e-9 + spread)
+    mesh = ax.pcolormesh(x_edges, y_edges, values, cmap=cmap, norm=norm)
     ax.figure.colorbar(mesh, ax=ax, label="D(x, y)", extend="both")
     centres = _visible_centres(ax, fit.rectangles)
     ax.scatter(*centres, s=60, facecolors="none", edgecolors=COLORS[fit.label], linewidths=1.6)

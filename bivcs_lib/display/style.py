@@ -20,6 +20,14 @@ COLORS = MappingProxyType(
     }
 )
 
+# The four findings of an inspection, in colours of Paul Tol's that no estimator has.
+OUTCOMES = (
+    ("neither yet", "#BBBBBB", "o"),
+    ("only X", "#DDAA33", "^"),
+    ("only Y", "#BB5566", "v"),
+    ("both", "#004488", "s"),
+)
+
 
 def shades(color: str) -> Colormap:
     """Return a colour map from nearly white, through ``color``, to a darker shade of it."""

@@ -1,5 +1,6 @@
 """Make the published book self-contained and accessible."""
 
+import os
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -20,5 +21,7 @@ def drop_thebe(
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Connect the extension."""
+    # The notebooks' kernels inherit this, and `sliders` then renders every frame.
+    os.environ["BIVCS_STATIC_SLIDERS"] = "1"
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
