@@ -1,6 +1,13 @@
 format: jb-book
 root: intro
 parts:
+  - caption: The MLE
+    numbered: 1
+    chapters:
+      - file: chapters/01_one_event
+      - file: chapters/02_bivariate_model
+      - file: chapters/03_fenchel_conditions
+      - file: chapters/04_computing
   - caption: Data
     numbered: 1
     chapters:
