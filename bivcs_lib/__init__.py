@@ -15,18 +15,25 @@ from .data.observations import Observations
 from .estimators.least_squares import LeastSquaresResult, isotonic_least_squares
 from .estimators.maximal import maximal_intersections
 from .estimators.mle import mle
+from .estimators.plug_in import PlugInGrid, PlugInResult, plug_in
 from .estimators.result import MLEResult
 from .estimators.sieve import random_sieve, sieved_mle
+from .estimators.smle import SMLEResult, smle
 
 __all__ = [
     "LeastSquaresResult",
     "MLEResult",
     "Observations",
+    "PlugInGrid",
+    "PlugInResult",
+    "SMLEResult",
     "datasets",
     "isotonic_least_squares",
     "maximal_intersections",
     "mle",
+    "plug_in",
     "random_sieve",
     "sieved_mle",
     "simulation",
+    "smle",
 ]

@@ -33,7 +33,7 @@ def test_against_slsqp(rows):
     )
     data = bivcs.Observations.from_current_status(t, u, delta1, delta2, counts=counts)
     fit = bivcs.isotonic_least_squares(data)
-    assert fit.converged and (fit.masses > 0).all() and fit.masses.sum() <= 1 + 1e-12
+    assert fit.converged and (fit.masses > 1e-9).all() and fit.masses.sum() <= 1 + 1e-12
     assert_allclose(fit.cdf(t, u), H @ general.x, atol=1e-6)
     assert fit.sum_of_squares == pytest.approx(2 * counts.sum() * general.fun, abs=1e-8)
     process = H.T @ (weights * (delta - H @ general.x))

@@ -39,7 +39,7 @@ def test_the_missed_row_is_named_as_the_user_numbered_it():
     data = bivcs.Observations.from_intervals(
         [0, 0, 2], [1, 1, 3], [0] * 3, [1] * 3, counts=[0, 1, 1]
     )
-    with pytest.raises(ValueError, match=r"row 2 .* lies in \(2, 3\] × \(0, 1\]"):
+    with pytest.raises(ValueError, match=r"row 2 .* \(2, 3\] × \(0, 1\] holds no point"):
         bivcs.sieved_mle(data, [(1, 1), (2, 1)])
 
 

@@ -178,3 +178,10 @@ def require_observations(data: object) -> None:
             f"data must be Observations, not {type(data).__name__}; make them with "
             "Observations.from_current_status or Observations.from_intervals"
         )
+
+
+def name_row(data: Observations, index: int) -> str:
+    """Name an observation in an error, by the user's row number and its rectangle."""
+    l1, r1, l2, r2 = data.rectangles[index]
+    sides = interval(l1, r1, data.closed[0]), interval(l2, r2, data.closed[1])
+    return f"row {data.rows[index]} (counting from 0): {' × '.join(sides)}"

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats
 from ..data.observations import Observations
+from ..estimators.plug_in import PlugInGrid
 from ..estimators.result import MLEResult
 from .style import COLORS, shades
 from .window import Limits, choose_limits, prepare
@@ -39,8 +40,8 @@ def plot_surface(
 ) -> Axes3D:
     """Draw ``estimate.cdf``, or a function of (t, u), as a surface.
 
-    The limits default to the range of the data, or to the unit square for a function. ``ax`` must
-    have been made with ``projection="3d"``.
+    The limits default to the support or the range of the data, or to the unit square for a
+    function. ``ax`` must have been made with ``projection="3d"``.
 
     Examples
     --------
@@ -144,15 +145,22 @@ def _function_and_label(estimate: Estimate | Function) -> tuple[Function, str]:
 
 
 def _extent(estimate: Estimate | Function) -> Floats:
-    return np.array([[0.0, 1.0, 0.0, 1.0]]) if callable(estimate) else estimate.data.rectangles
+    """Return rectangles whose finite ends span the default window."""
+    if callable(estimate):
+        return np.array([[0.0, 1.0, 0.0, 1.0]])
+    support = getattr(estimate, "support", None)
+    return estimate.data.rectangles if support is None else np.reshape(support, (1, 4))
 
 
 def _samples(estimate: Estimate | Function, limits: Limits | None, axis: int, size: int) -> Floats:
-    """Return a regular grid or, for an MLE with few jumps, a point on each side of every jump."""
+    """Return a regular grid or, for a staircase with few jumps, a point on each side of each."""
     low, high = choose_limits(limits, _extent(estimate), axis, margin=0)
+    jumps = np.empty(0)
     if isinstance(estimate, MLEResult):
         jumps = np.unique(estimate.rectangles[:, 2 * axis + 1])
-        if len(jumps) <= 2 * size:
-            beside = jumps[:, None] + np.array([-1e-6, 0]) * (high - low)
-            return np.union1d([low, high], np.clip(beside, low, high))
-    return np.linspace(low, high, size)
+    elif isinstance(estimate, PlugInGrid):
+        jumps = (estimate.t, estimate.u)[axis]
+    if not 0 < len(jumps) <= 2 * size:
+        return np.linspace(low, high, size)
+    beside = jumps[:, None] + np.array([-1e-6, 0]) * (high - low)
+    return np.union1d([low, high], np.clip(beside, low, high))

@@ -22,15 +22,13 @@ from .._options import positive_number
 from .._text import certificate, count_of
 from ..data.observations import Observations, require_observations
 from ..solver.incidence import Incidence
-from ..solver.newton import ROUNDING_GAP, STEP_ACCURACY, with_candidates
+from ..solver.newton import ROUNDING_GAP, STEP_ACCURACY, with_candidates, without_dust
 from ..solver.ranks import grid_through
 from ..solver.reduction import reduce_support
 from ..solver.sweep import Sweep, blocks_for, mass_below
 from .result import distribution
 
 MAX_ITERATIONS = 500
-# A smaller mass is rounding error.
-NEGLIGIBLE = 1e-13
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,7 +115,7 @@ def isotonic_least_squares(data: Observations, *, tol: float = 1e-10) -> LeastSq
 
     points, q = spare, np.array([1 / (1 + weights @ delta)])
     for n_iterations in range(MAX_ITERATIONS + 1):
-        points, q = points[q > NEGLIGIBLE], q[q > NEGLIGIBLE]
+        points, q = points[q > 0], q[q > 0]
         fitted = Incidence(ranks, points).probabilities(q / q.sum())
         residuals = weights * (delta - fitted)
         multiplier = float(residuals @ fitted)  # The mean of S under p.
@@ -129,7 +127,8 @@ def isotonic_least_squares(data: Observations, *, tol: float = 1e-10) -> LeastSq
         incidence = Incidence(ranks, points)
         inside = incidence.gram(weights * delta).diagonal()
         gram = incidence.gram(weights) - inside - inside[:, None] + (weights @ delta + 1)
-        q = q + reduce_support(gram, 1 - gram @ q, q, STEP_ACCURACY * gap)
+        step = reduce_support(gram, 1 - gram @ q, q, STEP_ACCURACY * gap)
+        q = without_dust(q, q + step, gram.diagonal())
     if gap > tol:
         message = f"least squares did not converge: the Fenchel gap is {gap:.1e}, above {tol:g}"
         warnings.warn(message, RuntimeWarning, stacklevel=2)

@@ -5,9 +5,8 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Ints
 from .._options import Rng, floats_or_nan, rectangle, whole_number
-from .._text import interval
 from ..data.checks import refuse
-from ..data.observations import Observations, require_observations
+from ..data.observations import Observations, name_row, require_observations
 from ..solver.intersections import serving_points
 from ..solver.newton import Iterate
 from ..solver.ranks import close_ends, grid_through
@@ -95,12 +94,9 @@ class _Sieve(Problem):
         serving = serving_points(self.ranks, popular)
         missed = np.flatnonzero(serving[self.group] < 0)
         if missed.size:
-            l1, r1, l2, r2 = self.data.rectangles[missed[0]]
-            closed1, closed2 = self.data.closed
             raise ValueError(
-                f"row {self.data.rows[missed[0]]} (counting from 0): no point of the sieve lies in "
-                f"{interval(l1, r1, closed1)} × {interval(l2, r2, closed2)}, so the likelihood is "
-                f"0; the sieve misses {missed.size} of {len(self.group)} rectangles"
+                f"{name_row(self.data, missed[0])} holds no point of the sieve, so the likelihood "
+                f"is 0; the sieve misses {missed.size} of {len(self.group)} rectangles"
             )
         masses = np.bincount(serving, self.weights, len(popular)).astype(np.float64)
         return popular[masses > 0], masses[masses > 0]

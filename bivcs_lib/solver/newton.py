@@ -67,9 +67,15 @@ def ascend(
         length = _step_length(weights, incidence.probabilities(step) / probabilities, step.sum())
         if length == 0:
             return
-        before, masses = masses, np.maximum(masses + length * step, 0)
-        # Where the maximiser has D = 1 but no mass, Newton's method only tends to 0. Help it.
-        masses[(masses < before / 2) & (masses * gram.diagonal() < DUST)] = 0
+        masses = without_dust(masses, masses + length * step, gram.diagonal())
+
+
+def without_dust(before: Floats, after: Floats, curvature: Floats) -> Floats:
+    """Set to 0 the masses that are too small to matter and are still falling fast.
+
+    Where the maximiser has D = 1 but no mass, Newton's method would only tend to 0.
+    """
+    return np.where((after < before / 2) & (after * curvature < DUST), 0.0, after)
 
 
 def with_candidates(points: Ints, masses: Floats, candidates: Ints) -> tuple[Ints, Floats]:

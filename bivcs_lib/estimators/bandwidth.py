@@ -1,0 +1,59 @@
+"""The scale of the data, and the bandwidths that the plug-in estimator and the SMLE share."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arrays import Floats
+from .._options import floats_or_nan
+from ..data.observations import Observations
+
+
+def extent(data: Observations, support: Floats | None, needed_for: str) -> Floats:
+    """Return the support, or else the range of the finite end points, as ((a1, b1), (a2, b2))."""
+    if support is not None:
+        return support
+    ranges = []
+    for name, ends in ("X", data.rectangles[:, :2]), ("Y", data.rectangles[:, 2:]):
+        finite = ends[np.isfinite(ends)]
+        if not finite.size or finite.min() == finite.max():
+            raise ValueError(
+                f"the data have fewer than two distinct times for {name}, so there is no scale "
+                f"for {needed_for}"
+            )
+        ranges.append((finite.min(), finite.max()))
+    return np.array(ranges)
+
+
+def positive_pair(name: str, value: ArrayLike) -> Floats:
+    """Return one length for each axis, from a number or a pair."""
+    pair = floats_or_nan(value)
+    if pair.shape not in ((), (2,)) or not ((pair > 0) & (pair < np.inf)).all():
+        raise ValueError(f"{name} must be a positive number or a pair of them, not {value!r}")
+    return pair * np.ones(2)
+
+
+def choose_bandwidth(
+    bandwidth: ArrayLike | None, data: Observations, support: Floats | None, order: int = 2
+) -> tuple[float, float]:
+    """Check the bandwidths. The default is the extent times n^(−1/6), or n^(−1/10) for order 4."""
+    if bandwidth is None:
+        low, high = extent(data, support, "a default bandwidth; give a bandwidth or a support").T
+        pair = (high - low) * data.n_subjects ** (-1 / (2 * order + 2))
+    else:
+        pair = positive_pair("bandwidth", bandwidth)
+    if support is not None:
+        for name, h, (low, high) in zip("XY", pair, support, strict=True):
+            if h > high - low:
+                raise ValueError(
+                    f"the bandwidth {h:g} for {name} is too wide for the reflection at the "
+                    f"boundary: it may be at most the width of the support, {high - low:g}"
+                )
+    return float(pair[0]), float(pair[1])
+
+
+def describe(bandwidth: tuple[float, float], support: Floats | None) -> str:
+    """Write the bandwidths and the support, for a summary."""
+    sides = "" if support is None else " × ".join(f"[{a:g}, {b:g}]" for a, b in support)
+    return (
+        f"bandwidths {bandwidth[0]:.4g} and {bandwidth[1]:.4g}, support {sides or 'not declared'}"
+    )

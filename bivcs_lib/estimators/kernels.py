@@ -1,0 +1,50 @@
+"""Kernels K: symmetric polynomials on [−1, 1] with integral 1, and 0 outside."""
+
+from itertools import count
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from .._arrays import Floats
+
+_X = Polynomial([0, 1])
+KERNELS = {
+    "triweight": 35 / 32 * (1 - _X**2) ** 3,
+    "fourth-order": 315 / 512 * (1 - _X**2) ** 3 * (3 - 11 * _X**2),
+    "uniform": Polynomial([1 / 2]),
+}
+# Moments smaller than this are 0 but for rounding.
+NEGLIGIBLE = 1e-10
+
+
+class Kernel:
+    """A kernel, given by its name or as a polynomial, with the constants that the theory needs."""
+
+    def __init__(self, kernel: str | Polynomial) -> None:
+        if isinstance(kernel, Polynomial):
+            self.name, self.polynomial = "polynomial", kernel.convert()
+        elif isinstance(kernel, str) and kernel in KERNELS:
+            self.name, self.polynomial = kernel, KERNELS[kernel]
+        else:
+            names = ", ".join(map(repr, KERNELS))
+            raise ValueError(f"kernel must be {names} or a numpy Polynomial, not {kernel!r}")
+        faults = np.append(self.polynomial.coef[1::2], self.moment(0) - 1)
+        if not (abs(faults) < NEGLIGIBLE).all():
+            raise ValueError("a kernel must be symmetric, and have integral 1 over [-1, 1]")
+        #: The first power with a non-zero moment. The bias is of order h to this power.
+        self.order = next(k for k in count(2, 2) if abs(self.moment(k)) > NEGLIGIBLE)
+        #: ∫K², to which the variance is proportional in each coordinate.
+        self.roughness = _integral(self.polynomial**2)
+
+    def moment(self, power: int) -> float:
+        """Return ∫ x^power K(x) dx."""
+        return _integral(_X**power * self.polynomial)
+
+    def integrated(self, x: Floats) -> Floats:
+        """Return the integral of K from −∞ to x: exactly 0 up to −1, and exactly 1 from 1 on."""
+        inside = 0.5 + self.polynomial.integ()(np.clip(x, -1, 1))
+        return np.where(abs(x) >= 1, x > 0, inside)
+
+
+def _integral(polynomial: Polynomial) -> float:
+    return float(polynomial.integ(lbnd=-1)(1))

@@ -1,0 +1,153 @@
+"""The smoothed MLE: Σ_j p_j W(t, x_j) W(u, y_j), where (x_j, y_j) is the corner of mass p_j.
+
+W(t, x) = IK((t − x) / h) is the share of a mass at x that lies below t once the kernel has spread
+it. With a support that ends at b, the share spread beyond b is reflected back, which adds
+1 − IK((2b − t − x) / h).
+"""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from numpy.typing import ArrayLike
+
+from .._arrays import Bools, Floats, Immutable, broadcast_floats
+from .._options import rectangle
+from .._text import count_of
+from ..data.observations import Observations, name_row
+from ..solver.ranks import close_ends, grid_through
+from .bandwidth import choose_bandwidth, describe
+from .kernels import Kernel
+from .result import MLEResult, require_fit
+
+# Scattered points are evaluated this many at a time, to bound the memory.
+CHUNK = 2000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SMLEResult(Immutable):
+    """What :func:`smle` returns.
+
+    Attributes
+    ----------
+    fit : MLEResult
+        The estimate that is smoothed.
+    bandwidth : tuple of two floats
+    support : ndarray of shape (2, 2), or None
+    """
+
+    label: ClassVar[str] = "SMLE"
+    fit: MLEResult
+    bandwidth: tuple[float, float]
+    support: Floats | None
+    _kernel: Kernel
+
+    @property
+    def data(self) -> Observations:
+        """The data that were fitted."""
+        return self.fit.data
+
+    def cdf(self, t: ArrayLike, u: ArrayLike) -> Floats:
+        """Estimate P(X ≤ t, Y ≤ u). ``t`` and ``u`` broadcast, and ``cdf(t, inf)`` is a margin.
+
+        With a support, the estimate is 0 below it and constant beyond it. NaN gives NaN.
+        """
+        t, u = broadcast_floats(t=t, u=u)
+        ts, us, ranks = grid_through(t.ravel(), u.ravel())
+        if len(ts) * len(us) <= 4 * t.size:  # A grid, or nearly: one matrix product does it all.
+            table = (self._shares(ts, 0) * self.fit.masses) @ self._shares(us, 1).T
+            values = table[ranks[:, 0], ranks[:, 1]]
+        else:
+            chunks = (ranks[start : start + CHUNK].T for start in range(0, t.size, CHUNK))
+            values = np.concatenate(
+                [
+                    self._shares(ts[i], 0) * self._shares(us[j], 1) @ self.fit.masses
+                    for i, j in chunks
+                ]
+            )
+        values[abs(values) < 1e-14], values[abs(values - 1) < 1e-14] = 0, 1  # Rounding alone.
+        result: Floats = values.reshape(t.shape)[()]
+        return result
+
+    def _shares(self, times: Floats, axis: int) -> Floats:
+        """Entry (i, j) is W(times[i], x_j) on one axis."""
+        h, x, t = self.bandwidth[axis], self.fit.rectangles[:, 2 * axis + 1], times[:, None]
+        integrated = self._kernel.integrated
+        if self.support is None:
+            with np.errstate(invalid="ignore"):  # A mass at infinity is reached by t = ∞ alone.
+                return np.where(t == np.inf, 1.0, integrated((t - x) / h))
+        low, high = self.support[axis]
+        t, x = np.minimum(t, high), np.minimum(x, high)
+        return np.where(t < low, 0.0, integrated((t - x) / h) + integrated((t + x - 2 * high) / h))
+
+    def __repr__(self) -> str:
+        return (
+            f"SMLE of the {self.fit.label} from {count_of(self.data.n_subjects, 'subject')}\n"
+            f"  {self._kernel.name} kernel, {describe(self.bandwidth, self.support)}"
+        )
+
+
+def smle(
+    fit: MLEResult,
+    *,
+    bandwidth: ArrayLike | None = None,
+    support: ArrayLike | None = None,
+    kernel: str | Polynomial = "triweight",
+) -> SMLEResult:
+    """Smooth a full or a sieved MLE, with each mass at the upper right corner of its rectangle.
+
+    Parameters
+    ----------
+    fit : MLEResult
+    bandwidth : float or pair of floats, optional
+        In the data's units. By default n^(−1/6), or n^(−1/10) for a kernel of fourth order, times
+        the width of the support, or else of the finite end points.
+    support : ((a1, b1), (a2, b2)), optional
+        A rectangle that is known to hold *all* the event times. The masses' rectangles are clipped
+        to it, and what the kernel spreads over its upper or right side is reflected back. What
+        it spreads over the other two sides is counted as lying on them. Without a support nothing
+        is reflected, and mass at infinity stays there. Do not pass the end of follow-up: that
+        would claim that everyone has had both events by then.
+    kernel : {"triweight", "fourth-order", "uniform"} or numpy.polynomial.Polynomial
+        A polynomial must be symmetric, with integral 1 over [−1, 1]. The fourth-order kernel has
+        less bias, but is negative in places, so that the estimate need not increase.
+
+    References
+    ----------
+    P. Groeneboom (2013). The bivariate current status model, section 3.
+
+    Examples
+    --------
+    >>> import bivcs_lib as bivcs
+    >>> fit = bivcs.mle(bivcs.simulation.linear().sample(1000, rng=1))
+    >>> smooth = smle(fit, support=((0, 1), (0, 1)))
+    >>> smooth
+    SMLE of the MLE from 1,000 subjects
+      triweight kernel, bandwidths 0.3162 and 0.3162, support [0, 1] × [0, 1]
+    >>> float(smooth.cdf(1, 1))
+    1.0
+    """
+    require_fit(fit)
+    chosen = Kernel(kernel)
+    box = None if support is None else rectangle(support)
+    if box is not None:
+        data = fit.data
+        rows = _outside(data.rectangles, data.closed, box)
+        if rows.any():
+            raise ValueError(
+                f"{name_row(data, int(rows.argmax()))} lies outside the support {support!r}"
+            )
+        # Only a sieve can fail here: rectangles that meet in pairs have a common point.
+        points = fit.rectangles[_outside(fit.rectangles, data.closed, box), ::2]
+        if len(points):
+            x, y = points[0]
+            raise ValueError(
+                f"the sieve has mass at ({x:g}, {y:g}), outside the support {support!r}"
+            )
+    return SMLEResult(fit, choose_bandwidth(bandwidth, fit.data, box, chosen.order), box, chosen)
+
+
+def _outside(rectangles: Floats, closed: tuple[str, str], support: Floats) -> Bools:
+    boxes = close_ends(rectangles, closed)
+    return np.asarray(((boxes[:, ::2] > support[:, 1]) | (boxes[:, 1::2] < support[:, 0])).any(1))
