@@ -8,10 +8,17 @@ parts:
       - file: chapters/02_bivariate_model
       - file: chapters/03_fenchel_conditions
       - file: chapters/04_computing
+  - caption: Two smoother estimators
+    numbered: 1
+    chapters:
+      - file: chapters/05_plug_in
+      - file: chapters/06_smoothed_mle
   - caption: Data
     numbered: 1
     chapters:
       - file: chapters/09_cmv_and_mac
   - caption: Appendices
     chapters:
+      - file: appendix/notation
+      - file: appendix/preprint
       - file: appendix/bibliography
