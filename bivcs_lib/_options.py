@@ -34,10 +34,8 @@ def floats_or_nan(value: object) -> Floats:
 
 
 def rectangle(support: ArrayLike) -> Floats:
-    """Return a support ((a1, b1), (a2, b2)) as a 2 × 2 array."""
+    """Return a support ((a1, b1), (a2, b2)) as a 2 × 2 array. Its ends may be infinite."""
     ends = floats_or_nan(support)
-    if ends.shape != (2, 2) or not np.isfinite(ends).all() or (ends[:, 0] >= ends[:, 1]).any():
-        raise ValueError(
-            f"support must be ((a1, b1), (a2, b2)), finite and with each a < b, not {support!r}"
-        )
+    if ends.shape != (2, 2) or not (ends[:, 0] < ends[:, 1]).all():
+        raise ValueError(f"support must be ((a1, b1), (a2, b2)), with each a < b, not {support!r}")
     return ends

@@ -82,6 +82,6 @@ import gc, sys, bivcs_lib, numba
 assert not {"matplotlib.pyplot", "ipywidgets"} & set(sys.modules)
 kernels = [k for k in gc.get_objects() if type(k) is numba.core.registry.CPUDispatcher]
 kernels = [k for k in kernels if k.__module__.startswith("bivcs_lib")]
-assert kernels and not any(k.signatures for k in kernels)
+assert len(kernels) > 5 and not any(k.signatures for k in kernels)
 """
     subprocess.run([sys.executable, "-c", script], check=True)

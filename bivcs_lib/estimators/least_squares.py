@@ -22,8 +22,9 @@ from .._options import positive_number
 from .._text import certificate, count_of
 from ..data.observations import Observations, require_observations
 from ..solver.incidence import Incidence
+from ..solver.limits import check_hessian
 from ..solver.newton import ROUNDING_GAP, STEP_ACCURACY, with_candidates, without_dust
-from ..solver.ranks import grid_through
+from ..solver.ranks import Rectangles, grid_through
 from ..solver.reduction import reduce_support
 from ..solver.sweep import Sweep, blocks_for, mass_below
 from .result import distribution
@@ -111,24 +112,32 @@ def isotonic_least_squares(data: Observations, *, tol: float = 1e-10) -> LeastSq
     xs, ys, corners = grid_through(t, u)
     ranks = np.zeros((len(t), 4), np.int64)
     ranks[:, 1::2] = corners
+    quadrants = Rectangles(ranks, len(xs) + 1, len(ys) + 1)
     sweep, spare = Sweep(ranks, len(xs), len(ys)), np.array([[len(xs), len(ys)]])
 
     points, q = spare, np.array([1 / (1 + weights @ delta)])
     for n_iterations in range(MAX_ITERATIONS + 1):
         points, q = points[q > 0], q[q > 0]
-        fitted = Incidence(ranks, points).probabilities(q / q.sum())
+        fitted = Incidence(quadrants, points).probabilities(q / q.sum())[quadrants.group]
         residuals = weights * (delta - fitted)
         multiplier = float(residuals @ fitted)  # The mean of S under p.
-        candidates, values = sweep.maxima(residuals, blocks_for(len(points)))
-        gap = max(float(values.max()), 0.0) - multiplier
+        candidates, values = sweep.maxima(residuals, blocks_for(len(points)), floor=multiplier)
+        gap = float(values.max(initial=max(multiplier, 0))) - multiplier
         if gap <= max(tol, ROUNDING_GAP) or n_iterations == MAX_ITERATIONS:
             break
-        points, q = with_candidates(points, q, np.vstack((candidates[values > multiplier], spare)))
-        incidence = Incidence(ranks, points)
-        inside = incidence.gram(weights * delta).diagonal()
-        gram = incidence.gram(weights) - inside - inside[:, None] + (weights @ delta + 1)
+        points, q = with_candidates(points, q, np.vstack((candidates, spare)))
+        check_hessian(len(points), n_rows=len(points))
+        incidence = Incidence(quadrants, points)
+        inside = incidence.gram(quadrants.merge(weights * delta)).diagonal()
+        gram = (
+            incidence.gram(quadrants.merge(weights))
+            - inside
+            - inside[:, None]
+            + (weights @ delta + 1)
+        )
+        curvature = gram.diagonal().copy()
         step = reduce_support(gram, 1 - gram @ q, q, STEP_ACCURACY * gap)
-        q = without_dust(q, q + step, gram.diagonal())
+        q = without_dust(q, q + step, curvature)
     if gap > tol:
         message = f"least squares did not converge: the Fenchel gap is {gap:.1e}, above {tol:g}"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
@@ -144,7 +153,7 @@ def isotonic_least_squares(data: Observations, *, tol: float = 1e-10) -> LeastSq
         masses=masses[used].astype(np.float64),
         sum_of_squares=float(data.counts @ (delta - fitted) ** 2),
         multiplier=max(multiplier, 0.0) if used.all() else 0.0,
-        fenchel_gap=max(gap, 0.0),
+        fenchel_gap=gap,
         converged=gap <= tol,
         n_iterations=n_iterations,
     )

@@ -5,6 +5,7 @@ import numpy as np
 from .._arrays import Floats
 from .._options import positive_number
 from ..data.observations import Observations, require_observations
+from ..solver.limits import free_memory
 from ..solver.listing import list_maximal
 from ..solver.ranks import close_ends, on_grid, reopen_ends
 
@@ -44,10 +45,8 @@ def maximal_intersections(data: Observations, *, max_bytes: float = 1e9) -> Floa
     >>> maximal_intersections(Observations.from_intervals([0, 1], [2, 3], [0, 4], [5, 9]))
     array([[1., 2., 4., 5.]])
     """
-    import psutil
-
     require_observations(data)
-    free = psutil.virtual_memory().available
+    free = free_memory()
     allowed = min(positive_number("max_bytes", max_bytes), free)
     limit = int(allowed // BYTES_PER_RECTANGLE)
     boxes = np.unique(close_ends(data.rectangles, data.closed), axis=0)

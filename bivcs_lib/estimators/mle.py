@@ -6,11 +6,15 @@ from .._arrays import Floats, Ints
 from ..data.observations import Observations, require_observations
 from ..solver.incidence import Incidence
 from ..solver.intersections import grow, starting_points
+from ..solver.limits import check_rows
 from ..solver.newton import Iterate
 from ..solver.ranks import close_ends, on_grid, reopen_ends, useful_lines
 from ..solver.sweep import blocks_for
 from .problem import Callback, Problem
 from .result import MLEResult
+
+# A bound on the rounding error of the Fenchel gap.
+ROUNDING = 1e-12
 
 
 def mle(
@@ -19,6 +23,7 @@ def mle(
     tol: float = 1e-10,
     max_iterations: int = 500,
     callback: Callback | None = None,
+    progress: bool = False,
 ) -> MLEResult:
     """Compute the exact nonparametric MLE of the distribution of (X, Y), over the whole plane.
 
@@ -33,10 +38,17 @@ def mle(
     callback : callable, optional
         Called with an :class:`MLEResult` for the start and for each Newton step.
         ``callback=history.append`` keeps them all in a list.
+    progress : bool
+        Write a line to standard error after each step.
 
     Returns
     -------
     MLEResult
+
+    Raises
+    ------
+    ValueError
+        Beyond 10 million rows or 20,000 mass points, or if the free memory would not do.
 
     Warns
     -----
@@ -60,7 +72,8 @@ def mle(
     0.75
     """
     require_observations(data)
-    return _WholePlane(data).solve(tol, max_iterations, callback)
+    check_rows(len(data.counts))
+    return _WholePlane(data).solve(tol, max_iterations, callback, progress)
 
 
 class _WholePlane(Problem):
@@ -73,17 +86,20 @@ class _WholePlane(Problem):
         super().__init__(data, self.boxes, xs, ys)
 
     def start(self) -> tuple[Ints, Floats]:
-        return starting_points(self.ranks, self.weights)
+        return starting_points(self.rectangles.ranks, self.weights)
 
     def search(self, heights: Floats, n_points: int) -> tuple[Ints, Floats]:
-        return self.sweep.maxima(heights, blocks_for(n_points))
+        return self.sweep.maxima(heights, blocks_for(n_points), floor=1)
 
     def place(self, iterate: Iterate) -> tuple[Floats, Iterate]:
         points = iterate.points
-        grown, moved = grow(self.boxes, self.xs[points[:, 0]], self.ys[points[:, 1]])
+        # D averages 1 and is at most 1 + gap, so at a point it is at least 1 + gap − gap / mass.
+        # A rectangle that could cut in would add at least 1 / n, and D has no room for that.
+        doubtful = (iterate.gap + ROUNDING) * self.data.n_subjects >= iterate.masses
+        grown, moved = grow(self.boxes, self.xs[points[:, 0]], self.ys[points[:, 1]], doubtful)
         if moved:  # Then some P_i rose and none fell, so the gap can only have shrunk.
             points = np.ascontiguousarray(on_grid(grown, self.xs, self.ys)[:, 1::2])
-            probabilities = Incidence(self.ranks, points).probabilities(iterate.masses)
-            gap = max(float(self.search(self.weights / probabilities, 0)[1].max()) - 1, 0.0)
+            probabilities = Incidence(self.rectangles, points).probabilities(iterate.masses)
+            gap = float(self.search(self.weights / probabilities, 0)[1].max(initial=1)) - 1
             iterate = Iterate(points, iterate.masses, probabilities, gap)
         return reopen_ends(grown, self.data.closed), iterate

@@ -1,5 +1,6 @@
 """What the exact and the sieved MLE share: the data on a grid, and the run of the solver."""
 
+import sys
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -11,7 +12,7 @@ from .._options import positive_number, whole_number
 from .._text import count_of
 from ..data.observations import Observations
 from ..solver.newton import Iterate, ascend
-from ..solver.ranks import merge_equal, on_grid
+from ..solver.ranks import Rectangles, on_grid
 from ..solver.sweep import Sweep
 from .result import MLEResult
 
@@ -25,9 +26,9 @@ class Problem(ABC):
 
     def __init__(self, data: Observations, boxes: Floats, xs: Floats, ys: Floats) -> None:
         self.data, self.xs, self.ys = data, xs, ys
-        self.ranks, counts, self.group = merge_equal(on_grid(boxes, xs, ys), data.counts)
-        self.weights = counts / data.n_subjects
-        self.sweep = Sweep(self.ranks, len(xs), len(ys))
+        self.rectangles = Rectangles(on_grid(boxes, xs, ys), len(xs), len(ys))
+        self.weights = self.rectangles.merge(data.counts) / data.n_subjects
+        self.sweep = Sweep(self.rectangles.ranks, len(xs), len(ys))
 
     @abstractmethod
     def start(self) -> tuple[Ints, Floats]:
@@ -35,18 +36,24 @@ class Problem(ABC):
 
     @abstractmethod
     def search(self, heights: Floats, n_points: int) -> tuple[Ints, Floats]:
-        """Return well-spread candidates, the best one among them, and the Fenchel process there."""
+        """Return well-spread candidates, the best among them, where the process D exceeds 1."""
 
     @abstractmethod
     def place(self, iterate: Iterate) -> tuple[Floats, Iterate]:
         """Return a real rectangle for each point, and the iterate with its masses on those."""
 
-    def solve(self, tol: float, max_iterations: int, callback: Callback | None) -> MLEResult:
+    def solve(
+        self, tol: float, max_iterations: int, callback: Callback | None, progress: bool
+    ) -> MLEResult:
         """Run the solver to its certificate, or warn."""
         tol = positive_number("tol", tol)
         max_iterations = whole_number("max_iterations", max_iterations, least=0)
-        iterates = ascend(self.ranks, self.weights, self.search, *self.start(), tol)
+        iterates = ascend(self.rectangles, self.weights, self.search, *self.start(), tol)
         for n_iterations, iterate in enumerate(iterates):
+            if progress:
+                support = count_of(len(iterate.masses), "point")
+                line = f"iteration {n_iterations}: {support}, Fenchel gap {iterate.gap:.1e}"
+                print(line, file=sys.stderr, flush=True)
             if callback is not None:
                 callback(self._result(iterate, n_iterations, tol))
             if n_iterations == max_iterations:
@@ -64,12 +71,14 @@ class Problem(ABC):
 
     def _result(self, iterate: Iterate, n_iterations: int, tol: float) -> MLEResult:
         rectangles, iterate = self.place(iterate)
-        rectangles, which = np.unique(rectangles, axis=0, return_inverse=True)
+        order = np.lexsort(rectangles.T[::-1])
+        rectangles = rectangles[order]
+        firsts = np.flatnonzero(np.append(True, (rectangles[1:] != rectangles[:-1]).any(axis=1)))
         return MLEResult(
             data=self.data,
-            rectangles=rectangles,
-            masses=np.bincount(which.ravel(), iterate.masses).astype(np.float64),
-            probabilities=np.minimum(iterate.probabilities[self.group], 1),
+            rectangles=rectangles[firsts],
+            masses=np.add.reduceat(iterate.masses[order], firsts),
+            probabilities=np.minimum(iterate.probabilities[self.rectangles.group], 1),
             fenchel_gap=iterate.gap,
             converged=iterate.gap <= tol,
             n_iterations=n_iterations,

@@ -8,6 +8,7 @@ from .._options import Rng, floats_or_nan, rectangle, whole_number
 from ..data.checks import refuse
 from ..data.observations import Observations, name_row, require_observations
 from ..solver.intersections import serving_points
+from ..solver.limits import check_rows
 from ..solver.newton import Iterate
 from ..solver.ranks import close_ends, grid_through
 from ..solver.sweep import blocks_for
@@ -32,6 +33,8 @@ def random_sieve(n: int, *, support: ArrayLike = ((0, 1), (0, 1)), rng: Rng = No
     """
     n = whole_number("n", n, least=1)
     low, high = rectangle(support).T
+    if np.isinf(high - low).any():
+        raise ValueError(f"the support of a sieve must be finite, not {support!r}")
     m = round(n ** (2 / 3))  # Rounding down would give 99 for n = 1000.
     m -= m**3 > n**2
     steps = np.arange(1, m + 1) / m
@@ -47,6 +50,7 @@ def sieved_mle(
     tol: float = 1e-10,
     max_iterations: int = 500,
     callback: Callback | None = None,
+    progress: bool = False,
 ) -> MLEResult:
     """Maximise the likelihood over the distributions whose mass lies on ``points``.
 
@@ -55,7 +59,7 @@ def sieved_mle(
     data : Observations
     points : array_like, shape (m, 2)
         The sieve: finite points, at least one in every observation's rectangle.
-    tol, max_iterations, callback
+    tol, max_iterations, callback, progress
         As for :func:`mle`. The Fenchel gap is taken over the sieve.
 
     Returns
@@ -72,12 +76,13 @@ def sieved_mle(
            [3., 3.]]), array([0.75, 0.25]))
     """
     require_observations(data)
+    check_rows(len(data.counts))
     sieve = floats_or_nan(points)
     if sieve.ndim != 2 or sieve.shape[1] != 2 or not len(sieve):
         raise ValueError("points must be numbers in an array of shape (m, 2), with m ≥ 1")
     x, y = sieve.T
     refuse(~(np.isfinite(x) & np.isfinite(y)), "the sieve point ({}, {}) is not finite", x, y)
-    return _Sieve(data, np.unique(sieve, axis=0)).solve(tol, max_iterations, callback)
+    return _Sieve(data, np.unique(sieve, axis=0)).solve(tol, max_iterations, callback, progress)
 
 
 class _Sieve(Problem):
@@ -91,12 +96,12 @@ class _Sieve(Problem):
 
     def start(self) -> tuple[Ints, Floats]:
         popular = self.points[np.argsort(-self.sweep.values(self.weights, self.points))]
-        serving = serving_points(self.ranks, popular)
-        missed = np.flatnonzero(serving[self.group] < 0)
+        serving = serving_points(self.rectangles.ranks, popular)
+        missed = np.flatnonzero(serving[self.rectangles.group] < 0)
         if missed.size:
             raise ValueError(
                 f"{name_row(self.data, missed[0])} holds no point of the sieve, so the likelihood "
-                f"is 0; the sieve misses {missed.size} of {len(self.group)} rectangles"
+                f"is 0; the sieve misses {missed.size} of {len(self.data.counts)} rectangles"
             )
         masses = np.bincount(serving, self.weights, len(popular)).astype(np.float64)
         return popular[masses > 0], masses[masses > 0]
@@ -106,6 +111,7 @@ class _Sieve(Problem):
         order, blocks = np.argsort(-values, kind="stable"), blocks_for(n_points)
         column, row = (self.points[order] * blocks // (len(self.xs), len(self.ys))).T
         best = order[np.unique(column * blocks + row, return_index=True)[1]]
+        best = best[values[best] > 1]
         return self.points[best], values[best]
 
     def place(self, iterate: Iterate) -> tuple[Floats, Iterate]:

@@ -1,148 +1,223 @@
 """Products with H, where H_ij = 1 if rectangle i contains point j, without storing H.
 
-The probabilities are P = Hp, and the Hessian of the log-likelihood is −H' diag(f / P²) H. A
-rectangle that reaches a corner of the points' bounding box is a *quadrant*, as all current status
-observations are. For quadrants both products are look-ups in a cumulative sum that starts from
-that corner, in O(n + m²). Other rectangles are compared with every point. No probability is found
-as a difference of larger ones, so tiny probabilities keep their relative accuracy.
+The probabilities are P = Hp, and the Hessian of the log-likelihood is −H' diag(f / P²) H. Both are
+found by going through the points and the rectangles together, in order of x, with a table that has
+one slot for each point, in order of y. For quadrants, such as all current status observations,
+this takes O(n + m²). Other rectangles are compared with every point. Nothing is ever found as a
+difference of larger numbers, so tiny probabilities keep their relative accuracy.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
-from numba import njit
+from numpy.typing import NDArray
 
 from .._arrays import Floats, Ints
+from .jit import kernel
+from .ranks import Rectangles
 
-# Entries of H formed at a time for the rectangles that are not quadrants (32 MB).
-BLOCK_SIZE = 1 << 22
-# Corners 0 to 3 are lower left, upper left, lower right and upper right.
-NO_CORNER = 4
+Quadrants = NDArray[np.uint32]
+Others = NDArray[np.int32]
+# Slots that share a subtotal.
+SHIFT = 3
+RUN = 1 << SHIFT
+
+
+def batches(count: int, cost_each: int, budget: int = 1 << 25) -> Iterator[tuple[int, int]]:
+    """Cut a long job into ranges, since Python can act on Ctrl-C only between kernels."""
+    size = max(1, budget // max(cost_each, 1))
+    return ((start, min(start + size, count)) for start in range(0, count, size))
 
 
 class Incidence:
     """The matrix H of some rectangles and points on one grid."""
 
-    def __init__(self, ranks: Ints, points: Ints) -> None:
-        self.ranks = ranks
+    def __init__(self, rectangles: Rectangles, points: Ints) -> None:
+        self.rectangles, self.points = rectangles, points
         self.x, self.y = np.ascontiguousarray(points.T)
-        self.reach, self.depth = _measure(ranks, self.x, self.y)
-        self.others = np.flatnonzero(self.reach[:, 0] == NO_CORNER)
+        # below[r] counts the points below row r. Point j has the slot below[y[j]].
+        rows = np.bincount(self.y + 1, minlength=rectangles.n_rows + 1)
+        self.below = rows.cumsum(dtype=np.uint32)
+        self.slot = self.below[self.y]
+        self.order = self.x.argsort()
+        # From each side of the grid: the points' distances, and their order.
+        mirrored = rectangles.n_columns - 1 - self.x, self.order[::-1].copy()
+        self.views = (self.x, self.order), mirrored
 
     def probabilities(self, masses: Floats) -> Floats:
         """Return Hp."""
-        probabilities = np.zeros(len(self.ranks))
-        _quadrant_sums(self.reach, self.depth, masses, probabilities)
-        _direct_sums(self.ranks, self.others, self.x, self.y, masses, probabilities)
-        return probabilities
+        r, m = self.rectangles, len(masses)
+        out = np.zeros(len(r.ranks))
+        for side, (depth, order) in zip(r.sides, self.views, strict=True):
+            table = np.zeros((2, m + 1))
+            _quadrant_sums(
+                r.quadrants[side], self.below, self.slot, depth, order, masses, table, out[side]
+            )
+        if r.others.size:
+            for start, stop in batches(m, r.others.shape[1]):
+                some = slice(start, stop)
+                _other_sums(r.others, self.x[some], self.y[some], masses[some], out[r.rest])
+        return out
 
     def gram(self, weights: Floats) -> Floats:
         """Return H' diag(weights) H: entry (j, k) is the weight of rectangles with both points."""
-        gram = _quadrant_gram(self.reach, self.depth, weights)
-        rows_per_block = max(1, BLOCK_SIZE // len(self.x))
-        for start in range(0, len(self.others), rows_per_block):
-            rows = self.others[start : start + rows_per_block]
-            block = _scaled_rows(self.ranks, rows, self.x, self.y, weights)
-            gram += block.T @ block
+        r, m = self.rectangles, len(self.x)
+        gram = np.zeros((m, m))  # Each pair's weight goes to (j, k) or to (k, j), or part to each.
+        for side, (depth, order) in zip(r.sides, self.views, strict=True):
+            table = np.zeros((3, m + 1))
+            _quadrant_gram(
+                r.quadrants[side], self.below, self.slot, depth, order, weights[side], table, gram
+            )
+        if r.others.size:
+            n = r.others.shape[1]
+            slots = self.below[r.others[2]], self.below[r.others[3] + 1]
+            points = self.x, self.y, self.slot, self.order
+            work = np.empty(n, np.uint32), np.empty((2, m + RUN)), np.empty((2, m // RUN + 1))
+            arguments = (r.others, *slots, *points, weights[r.rest], *work, gram)
+            for start, stop in batches(m, n):
+                _other_gram(*arguments, start, stop)
+        fold(gram)
         return gram
 
 
-@njit(cache=True)
-def _count_below(coordinates: Ints, size: int) -> Ints:
-    """Entry k counts the coordinates that are less than k."""
-    below = np.zeros(size + 1, np.int64)
-    for value in coordinates:
-        below[value + 1] += 1
-    for k in range(size):
-        below[k + 1] += below[k]
-    return below
+@kernel
+def _quadrant_sums(
+    quadrants: Quadrants,
+    below: Quadrants,
+    slot: Quadrants,
+    depth: Ints,
+    order: Ints,
+    masses: Floats,
+    table: Floats,
+    out: Floats,
+) -> None:
+    """Of the points passed, ``table[0, s]`` is the mass below slot s, ``table[1, s]`` the rest."""
+    passed = 0
+    for i in range(len(quadrants)):
+        while passed < len(order) and depth[order[passed]] <= quadrants[i, 0]:
+            mass, own = masses[order[passed]], slot[order[passed]]
+            if mass != 0:
+                for s in range(table.shape[1]):
+                    table[0, s] += mass if s > own else 0.0
+                    table[1, s] += 0.0 if s > own else mass
+            passed += 1
+        out[i] = table[quadrants[i, 1], below[quadrants[i, 2]]]
 
 
-@njit(cache=True)
-def _measure(ranks: Ints, x: Ints, y: Ints) -> tuple[Ints, Ints]:
-    """Measure quadrants and points from the corners, in numbers of points passed.
+@kernel
+def _quadrant_gram(
+    quadrants: Quadrants,
+    below: Quadrants,
+    slot: Quadrants,
+    depth: Ints,
+    order: Ints,
+    weights: Floats,
+    table: Floats,
+    gram: Floats,
+) -> None:
+    """Pair each point with those nearer the side, which any quadrant that reaches it reaches too.
 
-    ``reach[i]`` is (corner, a, b), and ``depth[corner, j]`` is a pair, such that quadrant i holds
-    point j exactly when neither of the point's depths exceeds the reach (a, b).
+    Of such quadrants, ``table[0, s]`` and ``table[1, s]`` hold the weight of the lower and the
+    upper ones whose edge lies just below slot s.
     """
-    m = len(x)
-    reach, depth = np.zeros((len(ranks), 3), np.int64), np.empty((4, m, 2), np.int64)
-    for axis in range(2):
-        coordinates = y if axis else x
-        first, last, bit = ranks[:, 2 * axis], ranks[:, 2 * axis + 1], 2 - axis
-        below = _count_below(coordinates, max(last.max(), coordinates.max()) + 1)
-        for corner in range(4):
-            for j in range(m):
-                k = coordinates[j]
-                depth[corner, j, axis] = m - below[k] if corner & bit else below[k + 1]
-        for i in range(len(ranks)):
-            before, through = below[first[i]], below[last[i] + 1]
-            if before == 0:
-                reach[i, 1 + axis] = through
-            elif through == m:
-                reach[i, 0] += bit
-                reach[i, 1 + axis] = m - before
-            else:
-                reach[i, 0] = NO_CORNER
-            reach[i, 0] = min(reach[i, 0], NO_CORNER)
-    return reach, depth
+    m, i = len(order), len(quadrants) - 1
+    for position in range(m - 1, -1, -1):
+        j = order[position]
+        while i >= 0 and quadrants[i, 0] >= depth[j]:
+            table[quadrants[i, 1], below[quadrants[i, 2]]] += weights[i]
+            i -= 1
+        if i == len(quadrants) - 1:
+            continue
+        # A lower quadrant must reach the higher of the two points, and an upper one the lower.
+        own, lower, upper = slot[j], 0.0, 0.0
+        for s in range(m, own, -1):
+            table[2, s] = lower
+            lower += table[0, s]
+        for s in range(own + 1):
+            upper += table[1, s]
+            table[2, s] = upper
+        for earlier in range(position + 1):
+            k = order[earlier]
+            gram[j, k] += table[2, slot[k]] + (upper if slot[k] > own else lower)
 
 
-@njit(cache=True)
-def _accumulate(table: Floats) -> None:
-    """Replace a table by its two-dimensional cumulative sum."""
-    for a in range(len(table)):
-        running = 0.0
-        for b in range(len(table)):
-            running += table[a, b]
-            table[a, b] = running + table[a - 1, b] if a else running
+@kernel
+def _other_sums(others: Others, x: Ints, y: Ints, masses: Floats, out: Floats) -> None:
+    for j in range(len(x)):
+        a, b, mass = np.int32(x[j]), np.int32(y[j]), masses[j]
+        if mass != 0:
+            for i in range(len(out)):
+                in_x = (others[0, i] <= a) & (a <= others[1, i])
+                out[i] += mass if in_x & (others[2, i] <= b) & (b <= others[3, i]) else 0.0
 
 
-@njit(cache=True)
-def _quadrant_sums(reach: Ints, depth: Ints, masses: Floats, out: Floats) -> None:
-    m = len(masses)
-    for corner in range(4):
-        table = np.zeros((m + 1, m + 1))
-        for j in range(m):
-            table[depth[corner, j, 0], depth[corner, j, 1]] += masses[j]
-        _accumulate(table)
-        for i in range(len(reach)):
-            if reach[i, 0] == corner:
-                out[i] = table[reach[i, 1], reach[i, 2]]
+@kernel
+def _other_gram(
+    others: Others,
+    first_slot: Quadrants,
+    end_slot: Quadrants,
+    x: Ints,
+    y: Ints,
+    slot: Quadrants,
+    order: Ints,
+    weights: Floats,
+    around: Quadrants,
+    table: Floats,
+    runs: Floats,
+    gram: Floats,
+    start: int,
+    stop: int,
+) -> None:
+    """Pair each point with those to its right, by sweeping the rectangles around it leftwards.
+
+    Of those rectangles, ``table[0, d]`` holds the weight of the ones that go exactly d slots below
+    the point, and ``table[1, d]`` likewise above it. ``runs`` has the totals of RUN entries each.
+    """
+    m, first = len(order), 0
+    for position in range(start, stop):
+        j, count = order[position], 0
+        a, b, own = x[j], y[j], np.int64(slot[j])
+        while first < len(weights) and others[1, first] < a:
+            first += 1
+        for i in range(first, len(weights)):
+            around[np.uint32(count)], at = i, np.uint32(i)  # Unsigned indices are faster.
+            count += (others[0, at] <= a) & (others[2, at] <= b) & (b <= others[3, at])
+        for side in range(2):
+            for d in range(table.shape[1]):
+                table[side, d] = 0
+            for run in range(runs.shape[1]):
+                runs[side, run] = 0
+        furthest_down, furthest_up = -1, -1
+        for later in range(m - 1, position - 1, -1):
+            k = order[later]
+            reach = x[k]
+            while count > 0 and others[1, around[np.uint32(count - 1)]] >= reach:
+                count -= 1
+                at = around[np.uint32(count)]
+                down, up = np.uint32(own - first_slot[at]), np.uint32(end_slot[at] - 1 - own)
+                weight = weights[at]
+                table[0, down] += weight
+                table[1, up] += weight
+                runs[0, down >> SHIFT] += weight
+                runs[1, up >> SHIFT] += weight
+                furthest_down = int(down) if down > furthest_down else furthest_down
+                furthest_up = int(up) if up > furthest_up else furthest_up
+            above = slot[k] - own
+            if (above > furthest_up) | (-above > furthest_down):
+                continue
+            side, distance, total = (above > 0) * 1, abs(above), 0.0
+            start_of_run = distance >> SHIFT << SHIFT
+            for d in range(RUN):
+                total += table[side, np.uint32(start_of_run + d)] * (start_of_run + d >= distance)
+            for run in range((distance >> SHIFT) + 1, ((m - own if side else own) >> SHIFT) + 1):
+                total += runs[side, np.uint32(run)]
+            gram[j, k] += total
 
 
-@njit(cache=True)
-def _quadrant_gram(reach: Ints, depth: Ints, weights: Floats) -> Floats:
-    m = depth.shape[1]
-    gram = np.zeros((m, m))
-    for corner in range(4):
-        table = np.zeros((m + 1, m + 1))  # Indexed backwards, to sum over all longer reaches.
-        for i in range(len(reach)):
-            if reach[i, 0] == corner:
-                table[m - reach[i, 1], m - reach[i, 2]] += weights[i]
-        _accumulate(table)
-        d = depth[corner]
-        for j in range(m):
-            for k in range(m):
-                gram[j, k] += table[m - max(d[j, 0], d[k, 0]), m - max(d[j, 1], d[k, 1])]
-    return gram
-
-
-@njit(cache=True)
-def _direct_sums(ranks: Ints, rows: Ints, x: Ints, y: Ints, masses: Floats, out: Floats) -> None:
-    for i in rows:
-        x0, x1, y0, y1 = ranks[i, 0], ranks[i, 1], ranks[i, 2], ranks[i, 3]
-        total = 0.0
-        for j in range(len(x)):
-            total += masses[j] * ((x0 <= x[j]) & (x[j] <= x1) & (y0 <= y[j]) & (y[j] <= y1))
-        out[i] = total
-
-
-@njit(cache=True)
-def _scaled_rows(ranks: Ints, rows: Ints, x: Ints, y: Ints, weights: Floats) -> Floats:
-    """Return some rows of diag(√weights) H."""
-    block = np.empty((len(rows), len(x)))
-    for k, i in enumerate(rows):
-        x0, x1, y0, y1 = ranks[i, 0], ranks[i, 1], ranks[i, 2], ranks[i, 3]
-        root = np.sqrt(weights[i])
-        for j in range(len(x)):
-            block[k, j] = root * ((x0 <= x[j]) & (x[j] <= x1) & (y0 <= y[j]) & (y[j] <= y1))
-    return block
+@kernel
+def fold(gram: Floats) -> None:
+    """Give entries (j, k) and (k, j) their sum, a few columns at a time to stay in the cache."""
+    for first in range(0, len(gram), 16):
+        for j in range(first, len(gram)):
+            for k in range(first, first + 16 if first + 16 < j else j):
+                gram[j, k] = gram[k, j] = gram[j, k] + gram[k, j]

@@ -7,14 +7,14 @@ the latest event was an entry. (Had a rectangle left since, it would meet the in
 """
 
 import numpy as np
-from numba import njit
 
 from .._arrays import Ints
+from .jit import kernel
 
 STALE = -1
 
 
-@njit(cache=True)
+@kernel
 def list_maximal(ranks: Ints, n_rows: int, limit: int, out: Ints) -> int:
     """Count the maximal intersections, giving up beyond ``limit``; write as many as ``out`` holds.
 

@@ -11,24 +11,33 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Ints
+from .anchors import Anchors
 from .incidence import Incidence
-from .reduction import reduce_support
+from .limits import check_hessian, check_points
+from .ranks import Rectangles, index_among
+from .reduction import RIDGES, reduce_support
 
 # A step must gain this share of what its slope promises (Armijo's rule).
 SUFFICIENT_GAIN = 0.1
 # No step may leave a probability with less than this share of its value: Newton's method would
 # take many iterations to bring it back, since it can at most double it in each.
-LEAST_SHARE_KEPT = 0.05
+LEAST_SHARE_KEPT = 0.3
 SHORTEST_STEP = 1e-10
+# For changes this small the quadratic is accurate, and rounding could hide the gain.
+TRUSTED_CHANGE = 1e-3
+# The anchors' short cut ignores their bound of 0. It fails if it takes this multiple of a mass.
+OVERSHOOT = 3
 # A step is refined until no slope exceeds this share of the current gap.
 STEP_ACCURACY = 0.01
 # Below this gap the Fenchel process differs from 1 by rounding alone.
 ROUNDING_GAP = 1e-14
 # A mass is dust if removing it changes the Fenchel process by less than this.
 DUST = 1e-8
+# A step considers at most this many more new points than it has old ones, anchors aside.
+SPARE_ROOM = 25
 
 # Given the heights w_i / P_i and the size of the support, a search returns candidate points with
-# their values of D. The point where D is largest must be among them.
+# their values of D. If D exceeds 1 anywhere, its highest point must be among them.
 Search = Callable[[Floats, int], tuple[Ints, Floats]]
 
 
@@ -42,32 +51,64 @@ class Iterate(NamedTuple):
 
 
 def ascend(
-    ranks: Ints, weights: Floats, search: Search, points: Ints, masses: Floats, tol: float
+    rectangles: Rectangles,
+    weights: Floats,
+    search: Search,
+    points: Ints,
+    masses: Floats,
+    tol: float,
 ) -> Iterator[Iterate]:
     """Yield the start and each improvement, until the gap is at most ``tol`` or no step helps.
 
     The starting points must be distinct and meet every rectangle.
     """
-    incidence = Incidence(ranks, points)
+    anchors = Anchors(rectangles, points)
+    points, masses = points[anchors.order], masses[anchors.order]
+    incidence = Incidence(rectangles, points)
     while True:
         masses = masses / masses.sum()
         probabilities = incidence.probabilities(masses)
-        points, masses = points[masses > 0], masses[masses > 0]
-        candidates, values = search(weights / probabilities, len(points))
-        gap = max(float(values.max()) - 1, 0.0)
+        kept = masses > 0
+        points, masses, heights = points[kept], masses[kept], weights / probabilities
+        check_points(len(points))
+        n_free = len(points) - anchors.count
+        candidates, values = search(heights, n_free)
+        gap = float(values.max(initial=1)) - 1
         yield Iterate(points, masses, probabilities, gap)
         if gap <= max(tol, ROUNDING_GAP):
             return
 
-        points, masses = with_candidates(points, masses, candidates[values > 1 + tol])
-        incidence = Incidence(ranks, points)
-        gram = incidence.gram(weights / probabilities**2)
-        gradient = gram @ masses - 1  # Qp = H'(w / P) = D
-        step = reduce_support(gram, gradient, masses, STEP_ACCURACY * gap)
-        length = _step_length(weights, incidence.probabilities(step) / probabilities, step.sum())
-        if length == 0:
+        candidates = _shortlist(candidates, values, room=n_free + SPARE_ROOM)
+        points, masses = with_candidates(points, masses, candidates)
+        incidence = Incidence(rectangles, points)
+        curvatures, threshold = heights / probabilities, STEP_ACCURACY * gap
+        for step, diagonal in _steps(incidence, anchors, masses, heights, curvatures, threshold):
+            change = incidence.probabilities(step) / probabilities
+            if length := _step_length(weights, change, step.sum()):
+                masses = without_dust(masses, masses + length * step, diagonal)
+                break
+        else:
             return
-        masses = without_dust(masses, masses + length * step, gram.diagonal())
+
+
+def _steps(
+    incidence: Incidence,
+    anchors: Anchors,
+    masses: Floats,
+    heights: Floats,
+    curvatures: Floats,
+    threshold: float,
+) -> Iterator[tuple[Floats, Floats]]:
+    """Yield Newton steps, each with the diagonal of Q. The first is nearly always taken."""
+    if anchors.count:
+        step, diagonal = anchors.step(incidence.points, masses, heights, curvatures, threshold)
+        if (step >= -OVERSHOOT * masses)[: anchors.count].all():
+            yield step, diagonal
+    check_hessian(len(masses), n_rows=len(masses))
+    for ridge in RIDGES:
+        gram = incidence.gram(curvatures)
+        gradient, diagonal = gram @ masses - 1, gram.diagonal().copy()  # Qp = H'(w / P) = D
+        yield reduce_support(gram, gradient, masses, threshold, ridge), diagonal
 
 
 def without_dust(before: Floats, after: Floats, curvature: Floats) -> Floats:
@@ -80,13 +121,27 @@ def without_dust(before: Floats, after: Floats, curvature: Floats) -> Floats:
 
 def with_candidates(points: Ints, masses: Floats, candidates: Ints) -> tuple[Ints, Floats]:
     """Add, with mass 0, the candidates that are not yet among the points."""
-    key = np.array([1 << 32, 1])
-    new = candidates[~np.isin(candidates @ key, points @ key, assume_unique=True)]
-    return np.vstack((points, new)), np.append(masses, np.zeros(len(new)))
+    new = candidates[index_among(candidates, points) < 0]
+    return np.concatenate((points, new)), np.concatenate((masses, np.zeros(len(new))))
+
+
+def _shortlist(candidates: Ints, values: Floats, room: int) -> Ints:
+    """Of too many candidates, keep the highest among those that lead their row or their column.
+
+    The others mostly lie on the same few ridges of D, and would only enlarge the Hessian.
+    """
+    if len(values) <= room // 2:
+        return candidates
+    candidates, leads = candidates[(-values).argsort()], np.zeros(len(values), dtype=bool)
+    for line in candidates.T:
+        leads[np.unique(line, return_index=True)[1]] = True
+    return candidates[leads][:room]
 
 
 def _step_length(weights: Floats, change: Floats, added_mass: float) -> float:
     """Shorten a step, which multiplies each P_i by 1 + change_i, until φ gains enough."""
+    if abs(change).max() < TRUSTED_CHANGE:
+        return float(change.any())
     slope = weights @ change - added_mass
     length = (1 - LEAST_SHARE_KEPT) / max(-float(change.min()), 1 - LEAST_SHARE_KEPT)
     while slope > 0 and length > SHORTEST_STEP:

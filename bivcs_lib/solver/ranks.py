@@ -6,6 +6,7 @@ and its first and last row, all included. A point is a column and a row.
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Ints
 
@@ -40,8 +41,10 @@ def useful_lines(left: Floats, right: Floats) -> Floats:
     Any other point of the axis can slide to one of these without leaving an interval. So the
     Fenchel process attains its maximum over the whole plane on the grid that they form.
     """
-    ends = np.unique(right)
-    return ends[np.unique(np.searchsorted(ends, np.sort(left)))]
+    ends = np.sort(right)
+    useful = np.zeros(len(ends), dtype=bool)
+    useful[np.searchsorted(ends, np.sort(left))] = True
+    return ends[useful]
 
 
 def on_grid(boxes: Floats, xs: Floats, ys: Floats) -> Ints:
@@ -60,12 +63,48 @@ def grid_through(x: Floats, y: Floats) -> tuple[Floats, Floats, Ints]:
     return xs, ys, np.column_stack((columns, rows))
 
 
-def merge_equal(ranks: Ints, counts: Ints) -> tuple[Ints, Floats, Ints]:
-    """Return the distinct rectangles in sorted order, their counts, and where each row went."""
-    span = ranks.max() + 1
-    x_key, y_key = ranks[:, 0] * span + ranks[:, 1], ranks[:, 2] * span + ranks[:, 3]
-    order = np.lexsort((y_key, x_key))
-    is_new = np.append(True, (np.diff(x_key[order]) != 0) | (np.diff(y_key[order]) != 0))
-    group = np.empty_like(order)
-    group[order] = np.cumsum(is_new) - 1
-    return ranks[order[is_new]], np.bincount(group, counts).astype(np.float64), group
+def index_among(points: Ints, others: Ints) -> Ints:
+    """Return the position of each point among the others, or −1."""
+    known, wanted = others[:, 0] << 32 | others[:, 1], points[:, 0] << 32 | points[:, 1]
+    order = known.argsort()
+    nearest = order.take(known.searchsorted(wanted, sorter=order), mode="clip")
+    return np.where(known[nearest] == wanted, nearest, -1)
+
+
+class Rectangles:
+    """Distinct rectangles on a grid, in the order in which ``incidence`` goes through them.
+
+    A *quadrant* reaches the top or the bottom of the grid, and also its left or its right side.
+    First come the quadrants that reach the left side, by their right end. Then those that reach
+    the right side, likewise but mirrored. The other rectangles come last, by their right end.
+    """
+
+    def __init__(self, ranks: Ints, n_columns: int, n_rows: int) -> None:
+        self.n_columns, self.n_rows = n_columns, n_rows
+        x0, x1, y0, y1 = ranks.T
+        kind = np.where(x0 == 0, 0, np.where(x1 == n_columns - 1, 1, 2))
+        kind[(y0 > 0) & (y1 < n_rows - 1)] = 2
+        reach = np.where(kind == 1, n_columns - 1 - x0, x1)
+        span = max(n_columns, n_rows) + 2
+        keys = (y0 * span + y1, ((kind * span + reach + 1) * span + x0))
+        order = np.lexsort(keys)
+        is_new = np.append(True, (np.diff(keys[0][order]) != 0) | (np.diff(keys[1][order]) != 0))
+        #: Where each of the given rows went.
+        self.group = np.empty_like(order)
+        self.group[order] = np.cumsum(is_new) - 1
+        order = order[is_new]
+        self.ranks = ranks.take(order, axis=0)
+
+        first, second = np.searchsorted(kind[order], (1, 2))
+        self.sides, self.rest = (slice(0, first), slice(first, second)), slice(second, len(order))
+        #: For the quadrants: how far they reach from their side, whether they reach the top
+        #: rather than the bottom, and the first row above their horizontal edge.
+        _, _, y0, y1 = self.ranks[:second].T
+        columns = (reach[order[:second]], y0 > 0, np.where(y0 > 0, y0, y1 + 1))
+        self.quadrants = np.column_stack(columns).astype(np.uint32)
+        #: The other rectangles, as four rows.
+        self.others = np.ascontiguousarray(self.ranks[self.rest].T, dtype=np.int32)
+
+    def merge(self, weights: ArrayLike) -> Floats:
+        """Add up the weights of the given rows that are the same rectangle."""
+        return np.bincount(self.group, weights).astype(np.float64, copy=False)
