@@ -54,6 +54,11 @@ def test_an_empty_window_is_nan_with_a_warning():
         assert np.isnan(estimate.cdf(5, 0.5))
 
 
+def test_a_window_holds_both_its_edges_despite_rounding():
+    data = bivcs.Observations.from_current_status([0.7, 0.9], [0.8, 0.8], [0, 1], [1, 1])
+    assert bivcs.plug_in(data, bandwidth=0.1).cdf(0.8, 0.8) == 0.5
+
+
 def test_outside_a_support():
     estimate = bivcs.plug_in(linear().sample(500, rng=0), support=UNIT)
     values = estimate.cdf([-1, 0, 1, np.inf, np.nan], [0.5, 0.5, 1, np.inf, 0.5])
@@ -61,15 +66,16 @@ def test_outside_a_support():
     assert estimate.cdf(0.5, np.inf) == estimate.cdf(0.5, 1)
 
 
-@pytest.mark.parametrize(("n", "side"), [(1000, 11), (5000, 18), (64, 5)])
+@pytest.mark.parametrize(("n", "side"), [(1000, 11), (5000, 19), (64, 5)])
 def test_masses_sum_back_to_the_estimate(n, side):
     estimate = bivcs.plug_in(linear().sample(n, rng=0), support=UNIT)
     grid = estimate.on_grid()
-    assert_allclose([grid.t, grid.u], [np.arange(side) * n ** (-1 / 3)] * 2)
+    assert_allclose([grid.t, grid.u], [np.minimum(np.arange(side) * n ** (-1 / 3), 1)] * 2)
+    assert grid.masses.sum() == pytest.approx(1)
     t, u = (axis.ravel() for axis in np.meshgrid(grid.t, grid.u, indexing="ij"))
     equations = (t <= t[:, None]) & (u <= u[:, None])
     assert_allclose(equations @ grid.masses.ravel(), estimate.cdf(t, u), atol=1e-13)
-    assert_array_equal(grid.cdf(t + 0.01, u), estimate.cdf(t, u))
+    assert_array_equal(grid.cdf(t + 0.001, u), estimate.cdf(t, u))
     assert grid.cdf(-0.01, 1) == 0
 
 

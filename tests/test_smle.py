@@ -93,6 +93,13 @@ def test_an_atom_is_halved_and_mass_at_infinity_stays(cmv_fit):
     assert smooth.cdf(1e6, 1e6) == pytest.approx(0.0859189, abs=1e-7)
 
 
+def test_a_support_with_no_upper_end_only_forbids_negative_times(cmv_fit):
+    free, bounded = bivcs.smle(cmv_fit), bivcs.smle(cmv_fit, support=((0, inf), (0, inf)))
+    times = np.array([0, 5, 40, inf])
+    assert_allclose(bounded.cdf(times[:, None], times), free.cdf(times[:, None], times))
+    assert bounded.cdf(-1, inf) == 0 < free.cdf(-1, inf)
+
+
 def test_default_bandwidths(cmv_fit):
     assert_allclose(bivcs.smle(cmv_fit).bandwidth, np.array([21, 27]) * 204 ** (-1 / 6))
     smooth = bivcs.smle(cmv_fit, support=((0, 30), (0, 40)), kernel="fourth-order")
@@ -117,7 +124,7 @@ def test_smooths_a_sieved_mle(fit):
         ({"bandwidth": (0.5, 1.5), "support": UNIT}, "1.5 for Y is too wide for the reflection"),
         ({"support": ((0, 0.5), (0, 1))}, r"row \d+ .* lies outside the support"),
         ({"support": (0, 1)}, "support must be"),
-        ({"support": ((0, inf), (0, 1))}, "support must be"),
+        ({"support": ((0, np.nan), (0, 1))}, "support must be"),
         ({"kernel": "gaussian"}, "kernel must be 'triweight'"),
         ({"kernel": Polynomial([1])}, "integral 1"),
         ({"kernel": Polynomial([0.5, 0.1])}, "symmetric"),

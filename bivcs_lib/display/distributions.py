@@ -63,6 +63,7 @@ def plot_surface(
     ax.zaxis.set_rotate_label(False)
     ax.tick_params(labelsize=9, pad=0)
     ax.locator_params(nbins=3, steps=[1, 2, 3, 5, 6, 10])
+    ax.yaxis.get_major_locator().set_params(prune="lower")  # It would overprint the other 0.
     ax.view_init(elev=24, azim=-120)
     ax.set_box_aspect(None, zoom=0.88)
     return ax
@@ -149,7 +150,9 @@ def _extent(estimate: Estimate | Function) -> Floats:
     if callable(estimate):
         return np.array([[0.0, 1.0, 0.0, 1.0]])
     support = getattr(estimate, "support", None)
-    return estimate.data.rectangles if support is None else np.reshape(support, (1, 4))
+    if support is None or np.isinf(support).any():
+        return estimate.data.rectangles
+    return np.reshape(support, (1, 4))
 
 
 def _samples(estimate: Estimate | Function, limits: Limits | None, axis: int, size: int) -> Floats:

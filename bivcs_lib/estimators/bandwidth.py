@@ -9,25 +9,29 @@ from ..data.observations import Observations
 
 
 def extent(data: Observations, support: Floats | None, needed_for: str) -> Floats:
-    """Return the support, or else the range of the finite end points, as ((a1, b1), (a2, b2))."""
-    if support is not None:
-        return support
-    ranges = []
-    for name, ends in ("X", data.rectangles[:, :2]), ("Y", data.rectangles[:, 2:]):
-        finite = ends[np.isfinite(ends)]
-        if not finite.size or finite.min() == finite.max():
+    """Return the support, with the extreme finite end points in place of any ends that it lacks."""
+    ends = np.array([(-np.inf, np.inf)] * 2 if support is None else support)
+    for axis in np.flatnonzero(np.isinf(ends).any(axis=1)):
+        times = data.rectangles[:, 2 * axis : 2 * axis + 2]
+        times = times[np.isfinite(times)]
+        seen = times.min(initial=np.inf), times.max(initial=-np.inf)
+        ends[axis] = np.where(np.isinf(ends[axis]), seen, ends[axis])
+        if not ends[axis, 0] < ends[axis, 1]:
             raise ValueError(
-                f"the data have fewer than two distinct times for {name}, so there is no scale "
-                f"for {needed_for}"
+                f"the data have fewer than two distinct times for {'XY'[axis]}, so there is no "
+                f"scale for {needed_for}"
             )
-        ranges.append((finite.min(), finite.max()))
-    return np.array(ranges)
+    return ends
 
 
 def positive_pair(name: str, value: ArrayLike) -> Floats:
     """Return one length for each axis, from a number or a pair."""
     pair = floats_or_nan(value)
-    if pair.shape not in ((), (2,)) or not ((pair > 0) & (pair < np.inf)).all():
+    if (
+        isinstance(value, bool)
+        or pair.shape not in ((), (2,))
+        or not ((pair > 0) & (pair < np.inf)).all()
+    ):
         raise ValueError(f"{name} must be a positive number or a pair of them, not {value!r}")
     return pair * np.ones(2)
 

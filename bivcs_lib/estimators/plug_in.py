@@ -56,8 +56,12 @@ class PlugInGrid(Immutable):
         return np.where(np.isnan(t) | np.isnan(u), np.nan, found)[()]
 
     def __repr__(self) -> str:
-        negative = int(np.sum(self.masses < 0))
-        return f"Plug-in estimate on {len(self.t)} × {len(self.u)} grid points, {negative:,} with negative mass"
+        masses = self.masses
+        unknown = f" and {np.isnan(masses).sum():,} with NaN" if np.isnan(masses).any() else ""
+        return (
+            f"Plug-in estimate on {len(self.t)} × {len(self.u)} grid points, "
+            f"{np.sum(masses < 0):,} with negative mass{unknown}"
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,7 +101,7 @@ class PlugInResult(Immutable):
             warnings.warn(
                 f"the window is empty at {empty.sum():,} of {count_of(empty.size, 'point')}, such "
                 f"as ({t[empty][0]:g}, {u[empty][0]:g}), so the plug-in estimate is NaN there; "
-                "a larger bandwidth may help",
+                "a larger bandwidth may help, or a support if the point lies beyond the data",
                 RuntimeWarning,
                 stacklevel=2,
             )
@@ -114,15 +118,21 @@ class PlugInResult(Immutable):
                 low, high = self.support[axis]
                 start = np.minimum(start, 2 * high - time - h)
                 start = np.maximum(start, np.nextafter(2 * low - time + h, np.inf))
-            window[:, 2 * axis], counted[:, 2 * axis] = time - h, np.maximum(time - h, start)
-            window[:, 2 * axis + 1] = counted[:, 2 * axis + 1] = time + h
+            # The window is closed, and 0.8 must count as within 0.1 of both 0.7 and 0.9.
+            reach = h + 4 * np.spacing(abs(time) + h)
+            window[:, 2 * axis], counted[:, 2 * axis] = (
+                time - reach,
+                np.maximum(time - reach, start),
+            )
+            window[:, 2 * axis + 1] = counted[:, 2 * axis + 1] = time + reach
         return window, counted
 
     def on_grid(self, *, spacing: ArrayLike | None = None) -> PlugInGrid:
         """Evaluate the estimate on a grid, and turn it into signed masses on the grid's points.
 
-        The grid starts at the lower left corner of the support, or else of the inspection times.
-        ``spacing`` is a number or a pair; by default it is n^(−1/3) times the width.
+        The grid spans the support, or else the inspection times. Its last line is always the upper
+        end, so its last cell may be narrower. ``spacing`` is a number or a pair; by default it is
+        n^(−1/3) times the width.
 
         Examples
         --------
@@ -134,13 +144,13 @@ class PlugInResult(Immutable):
         low, high = extent(self.data, self.support, "a grid; give plug_in a support").T
         usual = (high - low) / np.cbrt(self.data.n_subjects)
         steps = usual if spacing is None else positive_pair("spacing", spacing)
-        sizes = np.floor((high - low) / steps + 1e-9) + 1  # Rounding must not cost the last line.
+        sizes = np.ceil((high - low) / steps - 1e-9)  # Lines before the last, rounding aside.
         if sizes.prod() > MAX_GRID_POINTS:
             raise ValueError(
                 f"the spacing is too fine: a grid has at most {MAX_GRID_POINTS:,} points"
             )
         # Dividing gives 0.6 where 6 × 0.1 would give 0.6000000000000001.
-        t, u = (np.minimum(low[k] + np.arange(sizes[k]) / (1 / steps[k]), high[k]) for k in (0, 1))
+        t, u = (np.append(low[k] + np.arange(sizes[k]) / (1 / steps[k]), high[k]) for k in (0, 1))
         return PlugInGrid(self.data, t, u, self.cdf(t[:, None], u))
 
     def __repr__(self) -> str:

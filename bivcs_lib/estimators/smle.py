@@ -73,13 +73,13 @@ class SMLEResult(Immutable):
     def _shares(self, times: Floats, axis: int) -> Floats:
         """Entry (i, j) is W(times[i], x_j) on one axis."""
         h, x, t = self.bandwidth[axis], self.fit.rectangles[:, 2 * axis + 1], times[:, None]
-        integrated = self._kernel.integrated
-        if self.support is None:
-            with np.errstate(invalid="ignore"):  # A mass at infinity is reached by t = ∞ alone.
-                return np.where(t == np.inf, 1.0, integrated((t - x) / h))
-        low, high = self.support[axis]
+        low, high = (-np.inf, np.inf) if self.support is None else self.support[axis]
         t, x = np.minimum(t, high), np.minimum(x, high)
-        return np.where(t < low, 0.0, integrated((t - x) / h) + integrated((t + x - 2 * high) / h))
+        with np.errstate(invalid="ignore"):  # A mass at infinity is reached by t = ∞ alone.
+            shares = self._kernel.integrated((t - x) / h)
+        if high < np.inf:
+            shares += self._kernel.integrated((t + x - 2 * high) / h)
+        return np.where(t < low, 0.0, np.where(t == np.inf, 1.0, shares))
 
     def __repr__(self) -> str:
         return (
@@ -108,7 +108,8 @@ def smle(
         to it, and what the kernel spreads over its upper or right side is reflected back. What
         it spreads over the other two sides is counted as lying on them. Without a support nothing
         is reflected, and mass at infinity stays there. Do not pass the end of follow-up: that
-        would claim that everyone has had both events by then.
+        would claim that everyone has had both events by then. An end may be infinite:
+        ``((0, inf), (0, inf))`` only keeps the estimate off negative times.
     kernel : {"triweight", "fourth-order", "uniform"} or numpy.polynomial.Polynomial
         A polynomial must be symmetric, with integral 1 over [−1, 1]. The fourth-order kernel has
         less bias, but is negative in places, so that the estimate need not increase.
