@@ -22,8 +22,9 @@ outputs: .venv/.book
 lab: .venv/.book
 	$(BIN)/jupyter lab book
 
+# SAVE=1 stores the figures for the appendix.
 bench: .venv/.book
-	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/speed.py $(if $(SAVE),--save)
 
 clean:
 	rm -rf book/_build

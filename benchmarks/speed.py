@@ -1,31 +1,166 @@
-"""Time warm fits of the stored current status samples, from raw arrays, on one thread."""
+"""Time the exact MLE on one thread, beside the R packages MLEcens and icenReg if they are there.
 
+Each sample is fitted in a process of its own, so that its peak memory can be read. With --save,
+the figures replace those that the book's appendix shows.
+"""
+
+import argparse
+import json
 import os
-
-os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from importlib.metadata import version
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 from timeit import repeat
+from typing import Any
 
 import numpy as np
+from workloads import columns, observations
 
 import bivcs_lib as bivcs
+from bivcs_lib.estimators.mle import _WholePlane
 
-SAMPLES = Path(__file__).parents[1] / "tests" / "data" / "reference"
+HERE = Path(__file__).parent
+SAVED = HERE.parent / "book" / "appendix" / "speed.json"
+PEERS = ("icenReg", "MLEcens")
+PEER_SECONDS = 75
+WITH_PEERS = [
+    ("cs", 1000),
+    ("cs", 2000),
+    ("case2", 2000),
+    ("visits", 2000),
+    ("right_censored", 1000),
+    ("right_censored", 2000),
+]
+ALONE = [("exact", 5000), *[("cs", n) for n in (5000, 10**4, 10**5, 10**6)]]
+ALONE += [("case2", n) for n in (10**4, 10**5, 10**6)]
+START_UP = """
+from time import perf_counter as now
+start = now()
+import bivcs_lib as bivcs
+imported = now()
+bivcs.mle(bivcs.datasets.betensky_finkelstein())
+print(imported - start, now() - imported)
+"""
 
 
-def report(name: str) -> None:
-    """Print the median time of 21 fits of one sample."""
-    columns = np.loadtxt(SAMPLES / f"{name}.csv", delimiter=",", skiprows=1, unpack=True)
+def time_ours(kind: str, n: int) -> dict[str, Any]:
+    """Return the median time of warm fits, and what else is reported of one sample."""
+    import resource
 
-    def fit() -> bivcs.MLEResult:
-        return bivcs.mle(bivcs.Observations.from_current_status(*columns))
+    bivcs.mle(bivcs.datasets.betensky_finkelstein())
+    raw, fits = columns(kind, n), []
+    first = repeat(lambda: fits.append(bivcs.mle(observations(kind, raw))), number=1, repeat=1)[0]
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    repeats = int(np.clip(5 / first, 5, 501)) if first < 20 else 0
+    times = repeat(lambda: bivcs.mle(observations(kind, raw)), number=1, repeat=repeats) or [first]
 
-    gap = fit().fenchel_gap
-    print(f"{name}: {1000 * median(repeat(fit, number=1, repeat=21)):.1f} ms, gap {gap:.0e}")
+    fit = fits[0]
+    problem = _WholePlane(fit.data)
+    heights = problem.rectangles.merge(fit.data.counts / fit.probabilities) / n
+    sweep = median(repeat(lambda: problem.search(heights, len(fit.masses)), number=1, repeat=7))
+    return {
+        "kind": kind,
+        "n": n,
+        "seconds": median(times),
+        "sweeps": median(times) / sweep,
+        "megabytes": peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024),
+        "masses": len(fit.masses),
+        "iterations": fit.n_iterations,
+        "gap": fit.fenchel_gap,
+        "log_likelihood": fit.log_likelihood,
+    }
+
+
+def run_r(*arguments: str) -> subprocess.CompletedProcess[str]:
+    """Run the R script that calls a peer."""
+    command = ["Rscript", str(HERE / "peer.R"), *arguments]
+    return subprocess.run(command, capture_output=True, text=True, timeout=PEER_SECONDS)
+
+
+def time_peer(peer: str, row: dict[str, Any]) -> float | str:
+    """Return a peer's seconds on the same sample, or why there are none."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "sample.csv")
+        data = observations(row["kind"], columns(row["kind"], row["n"]))
+        np.savetxt(file, data.rectangles, delimiter=",")
+        try:
+            done = run_r(peer, str(file))
+        except subprocess.TimeoutExpired:
+            return f"over {PEER_SECONDS} s"
+    if done.returncode:
+        return "error"
+    seconds, log_likelihood = map(float, done.stdout.split()[-2:])
+    difference = log_likelihood - row["log_likelihood"]
+    if difference > 1e-6:
+        sys.exit(f"{peer} found a log-likelihood that is higher by {difference:g}")
+    return seconds if difference > -1e-6 else f"short by {-difference:.1g}"
+
+
+def time_start_up() -> dict[str, float]:
+    """Time the import and the first fit in new processes, with a cold and a warm numba cache."""
+    runs = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as cache:
+            command, env = [sys.executable, "-c", START_UP], os.environ | {"NUMBA_CACHE_DIR": cache}
+            cold, warm = (subprocess.check_output(command, env=env).split() for _ in range(2))
+        runs.append([float(warm[0]), float(cold[1]), float(warm[1])])
+    names = "import", "first fit, cold cache", "first fit, warm cache"
+    return dict(zip(names, np.median(runs, axis=0).tolist(), strict=True))
+
+
+def machine() -> str:
+    """Name the processor and the software."""
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    software = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy", "scipy"))
+    processor = names[0] if names else platform.processor()
+    return f"{processor}, {platform.system()}, Python {platform.python_version()}, {software}"
+
+
+def main() -> None:
+    """Run the benchmark and print each figure as it comes."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--save", action="store_true", help=f"write {SAVED.name}")
+    save = parser.parse_args().save
+    for name in (
+        "OMP_NUM_THREADS",
+        "OPENBLAS_NUM_THREADS",
+        "MKL_NUM_THREADS",
+        "VECLIB_MAXIMUM_THREADS",
+    ):
+        os.environ[name] = "1"  # All timing is done in child processes, which inherit this.
+    found = {peer: run_r(peer).stdout if shutil.which("Rscript") else "" for peer in PEERS}
+    peers = {peer: number for peer, number in found.items() if number}
+    print(machine(), *(f"{peer}: {found[peer] or 'absent'}" for peer in PEERS), sep="\n")
+
+    rows = []
+    for kind, n in WITH_PEERS + ALONE:
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            row = process.submit(time_ours, kind, n).result()
+        line = "{kind} {n}: {seconds:.4g} s, {sweeps:.0f} sweeps, {megabytes:.0f} MB, gap {gap:.0e}"
+        print(line.format(**row), flush=True)
+        for peer in peers if (kind, n) in WITH_PEERS else ():
+            row[peer] = took = time_peer(peer, row)
+            if isinstance(took, float):
+                took = (
+                    f"{took:.3g} s, {took / row['seconds']:.0f} times ours; log-likelihoods agree"
+                )
+            print(f"    {peer}: {took}", flush=True)
+        rows.append(row)
+    start_up = time_start_up()
+    print(*(f"{name}: {seconds:.2f} s" for name, seconds in start_up.items()), sep="\n")
+    if save:
+        about = {"command": "make bench SAVE=1", "seed": 0, "machine": machine(), "peers": peers}
+        SAVED.write_text(json.dumps(about | {"start_up": start_up, "fits": rows}, indent=1) + "\n")
 
 
 if __name__ == "__main__":
-    for size in (1000, 2000, 5000):
-        report(f"cs_{size}")
+    main()

@@ -21,4 +21,5 @@ parts:
     chapters:
       - file: appendix/notation
       - file: appendix/preprint
+      - file: appendix/speed
       - file: appendix/bibliography
