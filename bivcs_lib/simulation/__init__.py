@@ -1,15 +1,21 @@
-"""True models to draw data from, and the limit laws of the estimators under them."""
+"""True models to draw data from, the limit laws of the estimators, and Monte Carlo studies."""
 
 from .limits import Limit, plug_in_limit, smle_limit
 from .models import Model, correlated, linear, tilted, uniform
+from .recipes import Estimator
+from .study import run_study
+from .summary import summarise
 
 __all__ = [
+    "Estimator",
     "Limit",
     "Model",
     "correlated",
     "linear",
     "plug_in_limit",
+    "run_study",
     "smle_limit",
+    "summarise",
     "tilted",
     "uniform",
 ]

@@ -1,0 +1,71 @@
+"""Estimators as plain settings, so that a study can send them to workers and record them."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+
+from .._arrays import Floats
+from .._options import positive_number
+from ..data.observations import Observations
+from ..estimators.kernels import Kernel
+from ..estimators.plug_in import plug_in
+from ..estimators.result import MLEResult
+from ..estimators.smle import smle
+
+UNIT_SQUARE = ((0, 1), (0, 1))
+OPTIONS = {
+    "mle": ("sieve", "corner"),
+    "smle": ("sieve", "bandwidth", "kernel"),
+    "plug_in": ("bandwidth",),
+}
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """An estimator for :func:`run_study`. The smooth ones take the unit square as their support.
+
+    Attributes
+    ----------
+    method : {"mle", "smle", "plug_in"}
+    sieve : bool
+        Fit the MLE, or the MLE to be smoothed, on a fresh :func:`~bivcs_lib.random_sieve`.
+    bandwidth : float, optional
+        A fixed bandwidth, in place of the default that shrinks with n.
+    kernel : str
+        The name of the SMLE's kernel.
+    corner : {"upper", "lower"}
+        Where in its rectangle the MLE puts each mass.
+    """
+
+    method: str
+    _: KW_ONLY
+    sieve: bool = False
+    bandwidth: float | None = None
+    kernel: str = "triweight"
+    corner: str = "upper"
+
+    def __post_init__(self) -> None:
+        if self.method not in OPTIONS:
+            raise ValueError(f"method must be one of {list(OPTIONS)}, not {self.method!r}")
+        if self.corner not in ("upper", "lower"):
+            raise ValueError(f'corner must be "upper" or "lower", not {self.corner!r}')
+        if not isinstance(self.kernel, str):
+            raise ValueError("a study needs the kernel by name, so that it can be recorded")
+        Kernel(self.kernel)
+        if self.bandwidth is not None:
+            object.__setattr__(self, "bandwidth", positive_number("bandwidth", self.bandwidth))
+        for name in "sieve", "bandwidth", "kernel", "corner":
+            if name not in OPTIONS[self.method] and getattr(self, name) != getattr(Estimator, name):
+                raise ValueError(f"{name} does not apply to the method {self.method!r}")
+
+
+def evaluate(
+    estimator: Estimator, data: Observations, fit: Callable[[bool], MLEResult], t: Floats, u: Floats
+) -> tuple[Floats, MLEResult | None]:
+    """Return the estimates at (t, u), and the MLE behind them. ``fit(sieve)`` supplies that."""
+    if estimator.method == "plug_in":
+        return plug_in(data, bandwidth=estimator.bandwidth, support=UNIT_SQUARE).cdf(t, u), None
+    base = fit(estimator.sieve)
+    if estimator.method == "mle":
+        return (base.cdf(t, u) if estimator.corner == "upper" else base.cdf_bounds(t, u)[1]), base
+    smooth = smle(base, bandwidth=estimator.bandwidth, support=UNIT_SQUARE, kernel=estimator.kernel)
+    return smooth.cdf(t, u), base
