@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := $(shell find book bivcs_lib \( -name _build -o -name __pycache__ -o -name '.?*' \) -prune -o -type f -print)
 
-.PHONY: book test lint outputs lab bench clean
+.PHONY: book test lint outputs lab study bench clean
 
 book: book/_build/.built
 	@echo "The book is at book/_build/html/index.html"
@@ -21,6 +21,10 @@ outputs: .venv/.book
 
 lab: .venv/.book
 	$(BIN)/jupyter lab book
+
+# Regenerate book/results. STUDIES=... picks some of the studies.
+study: .venv/.book
+	$(BIN)/python tools/study.py $(STUDIES)
 
 # SAVE=1 stores the figures for the appendix.
 bench: .venv/.book

@@ -13,6 +13,11 @@ parts:
     chapters:
       - file: chapters/05_plug_in
       - file: chapters/06_smoothed_mle
+  - caption: Simulation
+    numbered: 1
+    chapters:
+      - file: chapters/07_simulation_study
+      - file: chapters/08_rate_of_the_mle
   - caption: Data
     numbered: 1
     chapters:
