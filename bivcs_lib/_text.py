@@ -29,17 +29,17 @@ def interval(left: float, right: float, closed: str) -> str:
 
 
 class Summary(NamedTuple):
-    """A title, named facts, a table whose first row is its header, and a closing note."""
+    """A title, named facts, a table whose first row is its header, and closing notes."""
 
     title: str
     facts: dict[str, str]
     table: Sequence[Sequence[str]]
-    note: str
+    notes: Sequence[str]
 
     def text(self) -> str:
         """Lay the summary out for a terminal."""
         facts = _align([(f"{name}:", value) for name, value in self.facts.items()])
-        return "\n".join([self.title, *facts, "", *_align(self.table), self.note]).rstrip()
+        return "\n".join([self.title, *facts, "", *_align(self.table), *self.notes])
 
     def html(self) -> str:
         """Lay the summary out for a notebook."""
@@ -53,7 +53,7 @@ class Summary(NamedTuple):
             f"<div><p><strong>{escape(self.title)}</strong>{facts}</p>\n"
             f'<table class="dataframe"><thead><tr>{head}</tr></thead>\n'
             f"<tbody>{body}</tbody></table>"
-            f"{f'<p>{escape(self.note)}</p>' if self.note else ''}</div>"
+            f"{''.join(f'<p>{escape(note)}</p>' for note in self.notes)}</div>"
         )
 
 

@@ -1,5 +1,6 @@
 """Turn a user's columns into arrays of floats, or say which row is wrong and why."""
 
+import datetime
 from collections.abc import Mapping
 from decimal import Decimal
 from numbers import Real
@@ -13,13 +14,24 @@ from .._arrays import Bools, Floats
 LARGEST_WHOLE = 2**53
 
 
+class RowError(ValueError):
+    """A fault in one row, which a reader of files can report by its line instead."""
+
+    def __init__(self, row: int, cause: str) -> None:
+        super().__init__(row, cause)
+        self.row, self.cause = row, cause
+
+    def __str__(self) -> str:
+        return f"row {self.row} (counting from 0): {self.cause}"
+
+
 def refuse(bad: Bools, cause: str, *columns: Floats) -> None:
     """Raise for the first bad row, whose entries in ``columns`` fill the braces in ``cause``."""
     rows = np.flatnonzero(bad)
     if rows.size:
         others = f" ({rows.size} rows have this fault)" if rows.size > 1 else ""
         entries = (repr(float(column[rows[0]])).removesuffix(".0") for column in columns)
-        raise ValueError(f"row {rows[0]} (counting from 0): {cause.format(*entries)}{others}")
+        raise RowError(int(rows[0]), cause.format(*entries) + others)
 
 
 def as_column(name: str, values: ArrayLike) -> Floats:
@@ -39,18 +51,23 @@ def as_column(name: str, values: ArrayLike) -> Floats:
         column = array.astype(np.float64)
     else:
         entries = np.asarray(values, dtype=object)
-        column = np.array([_as_number(name, row, entry) for row, entry in enumerate(entries)])
+        column = np.array([as_number(name, row, entry) for row, entry in enumerate(entries)])
     if isinstance(values, np.ma.MaskedArray):
         column[np.ma.getmaskarray(values)] = np.nan
     return column
 
 
-def _as_number(name: str, row: int, entry: object) -> float:
+def as_number(name: str, row: int, entry: object) -> float:
+    """Return one entry as a float, which is NaN if it is missing."""
+    if isinstance(entry, datetime.date | datetime.timedelta | np.datetime64 | np.timedelta64):
+        raise RowError(
+            row, f"{name} is '{entry}', a date or a duration; give a number, such as days"
+        )
     if isinstance(entry, Real | Decimal | np.bool_):
         return float(entry)
     if entry is None or type(entry).__name__ == "NAType":  # pandas.NA, without importing pandas
         return np.nan
-    raise ValueError(f"row {row} (counting from 0): {name} is {entry!r}, which is not a number")
+    raise RowError(row, f"{name} is {entry!r}, which is not a number")
 
 
 def as_table(

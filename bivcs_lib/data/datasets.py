@@ -51,6 +51,7 @@ def coal_miners() -> Observations:
     --------
     >>> coal_miners()
     Observations: 18,282 subjects in 36 rectangles, read as (L1, R1] × (L2, R2]
+      With t = u, only the margins and F(t, t) are identified.
     """
     *columns, counts = _columns("coal_miners.csv")
     return Observations.from_current_status(*columns, counts=counts)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,14 +10,18 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, Immutable, Ints
 from .._text import count_of, interval
 from .checks import as_table, refuse
+from .headers import Columns, locate
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Observations(Immutable):
     """Rectangles known to contain the hidden pairs (X, Y), with the number of subjects in each.
 
-    Make one with :meth:`from_current_status` or :meth:`from_intervals`, which check their input.
-    The plain constructor does not, and is not public.
+    Make one with :meth:`from_current_status`, :meth:`from_intervals`, :meth:`from_frame` or
+    :func:`read_csv`, which check their input. The plain constructor does not, and is not public.
 
     Attributes
     ----------
@@ -30,12 +34,15 @@ class Observations(Immutable):
     rows : ndarray, shape (k,)
         Each rectangle's position in the input, which rows with count 0 make differ from its
         position here.
+    notes : tuple of str
+        What was done in reading a table, such as rows left out. Summaries repeat them.
     """
 
     rectangles: Floats
     counts: Ints
     closed: tuple[str, str]
     rows: Ints
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def from_current_status(
@@ -127,6 +134,52 @@ class Observations(Immutable):
         return cls._from_checked(ends, f, (str(pair[0]), str(pair[1])))
 
     @classmethod
+    def from_frame(
+        cls,
+        frame: "pd.DataFrame",
+        *,
+        columns: Columns = None,
+        closed: str | Sequence[str] = "right",
+        missing: str = "error",
+    ) -> "Observations":
+        """Take the columns ``t,u,delta1,delta2`` or ``L1,R1,L2,R2``, and ``count`` if there is one.
+
+        Letter case, spaces and underscores in the names do not matter. An indicator may be 1 or 0,
+        TRUE or FALSE, or yes or no. An interval end that is empty, NA or a dash is unbounded, as
+        are Inf and ∞; the summary says how many ends were read so.
+
+        Parameters
+        ----------
+        frame : pandas.DataFrame
+        columns : mapping, optional
+            From these names to the table's own, such as ``{"t": "age", "u": "age"}``.
+            ``{"count": None}`` makes each row one subject, whatever the columns are called.
+        closed : {"right", "both"} or a pair of them
+            As for :meth:`from_intervals`.
+        missing : {"error", "drop"}
+            What to do with a row that lacks a time, an indicator or its count. The summary says
+            how many rows were dropped.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> frame = pd.DataFrame({"age": [3, 7], "a": ["no", "yes"], "b": [0, None]})
+        >>> names = {"t": "age", "u": "age", "delta1": "a", "delta2": "b"}
+        >>> Observations.from_frame(frame, columns=names, missing="drop").notes
+        ('Left out 1 row with a missing value.',)
+        """
+        import pandas as pd
+
+        from .tables import from_table
+
+        if not isinstance(frame, pd.DataFrame):
+            raise ValueError(f"frame must be a pandas DataFrame, not {type(frame).__name__}")
+        positions = locate(list(frame.columns), columns)
+        cells = {name: frame.iloc[:, k].to_numpy() for name, k in positions.items()}
+        titles = {name: frame.columns[k] for name, k in positions.items()}
+        return from_table(cells, titles, lambda row: f"row {frame.index[row]}", closed, missing)
+
+    @classmethod
     def _from_checked(cls, ends: list[Floats], counts: Floats, closed: tuple[str, str]) -> Self:
         rows = np.flatnonzero(counts)
         return cls(np.column_stack(ends)[rows], counts[rows].astype(np.int64), closed, rows)
@@ -165,10 +218,26 @@ class Observations(Immutable):
 
     def __repr__(self) -> str:
         first, second = ("(" if c == "right" else "[" for c in self.closed)
-        return (
+        title = (
             f"Observations: {count_of(self.n_subjects, 'subject')} in "
             f"{count_of(len(self.counts), 'rectangle')}, read as {first}L1, R1] × {second}L2, R2]"
         )
+        return "\n  ".join([title, *remarks(self)])
+
+
+def remarks(data: Observations) -> list[str]:
+    """Return what every summary should say about these data."""
+    unbounded = np.isinf(data.rectangles)
+    if len(data.counts) > 1 and (unbounded[:, ::2] != unbounded[:, 1::2]).all():
+        t, u = data.rectangles[~unbounded].reshape(-1, 2).T
+        if (t == u).all():
+            return [*data.notes, "With t = u, only the margins and F(t, t) are identified."]
+    return list(data.notes)
+
+
+def with_counts(data: Observations, counts: Ints) -> Observations:
+    """Return the same rectangles with other counts, some of which may be 0."""
+    return Observations._from_checked(list(data.rectangles.T), counts.astype(float), data.closed)
 
 
 def require_observations(data: object) -> None:

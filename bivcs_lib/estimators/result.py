@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Immutable, broadcast_floats
 from .._text import Summary, certificate, count_of, interval
-from ..data.observations import Observations
+from ..data.observations import Observations, remarks
 from ..solver.ranks import close_ends
 from ..solver.sweep import mass_below, weight_covering
 
@@ -108,7 +108,7 @@ class MLEResult(Immutable):
         values = weight_covering(boxes, heights, *broadcast_floats(x=x, y=y))
         return np.maximum(values, 0)
 
-    def _summary(self) -> Summary:
+    def _summary(self, most: int | None = LISTED) -> Summary:
         unbounded = np.isinf(self.rectangles).any(axis=1)
         facts = {
             "Log-likelihood": f"{self.log_likelihood:.6f}",
@@ -119,7 +119,7 @@ class MLEResult(Immutable):
             facts["Unbounded"] = (
                 f"{unbounded.sum()} of them, with mass {self.masses[unbounded].sum():.3f}"
             )
-        listed = np.sort(np.argsort(-self.masses.round(9), kind="stable")[:LISTED])
+        listed = np.sort(np.argsort(-self.masses.round(9), kind="stable")[:most])
         closed1, closed2 = self.data.closed
         table = [("X", "Y", "Mass")] + [
             (interval(l1, r1, closed1), interval(l2, r2, closed2), f"{mass:#.6g}")
@@ -127,9 +127,11 @@ class MLEResult(Immutable):
                 self.rectangles[listed], self.masses[listed], strict=True
             )
         ]
-        note = f"These are the {LISTED} largest masses; .rectangles and .masses hold them all."
+        note = f"These are the {most} largest masses; .rectangles and .masses hold them all."
         title = f"{self.label} from {count_of(self.data.n_subjects, 'subject')}"
-        return Summary(title, facts, table, note if len(self.masses) > LISTED else "")
+        return Summary(
+            title, facts, table, [note] * (len(listed) < len(self.masses)) + remarks(self.data)
+        )
 
     def __repr__(self) -> str:
         return self._summary().text()
