@@ -12,27 +12,34 @@ Plots are in ``bivcs_lib.display``, which is imported on its own because it load
 from . import simulation
 from .data import datasets
 from .data.observations import Observations
+from .data.reader import read_csv
+from .estimators.bootstrap import BootstrapResult, bootstrap
 from .estimators.least_squares import LeastSquaresResult, isotonic_least_squares
 from .estimators.maximal import maximal_intersections
 from .estimators.mle import mle
 from .estimators.plug_in import PlugInGrid, PlugInResult, plug_in
 from .estimators.result import MLEResult
+from .estimators.selection import select_bandwidth
 from .estimators.sieve import random_sieve, sieved_mle
 from .estimators.smle import SMLEResult, smle
 
 __all__ = [
+    "BootstrapResult",
     "LeastSquaresResult",
     "MLEResult",
     "Observations",
     "PlugInGrid",
     "PlugInResult",
     "SMLEResult",
+    "bootstrap",
     "datasets",
     "isotonic_least_squares",
     "maximal_intersections",
     "mle",
     "plug_in",
     "random_sieve",
+    "read_csv",
+    "select_bandwidth",
     "sieved_mle",
     "simulation",
     "smle",

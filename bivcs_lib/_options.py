@@ -25,6 +25,15 @@ def whole_number(name: str, value: object, least: int) -> int:
     return int(value)
 
 
+def seed_sequence(rng: Rng) -> np.random.SeedSequence:
+    """Return a root from which to spawn seeds, leaving a SeedSequence that was given untouched."""
+    if isinstance(rng, np.random.SeedSequence):
+        return np.random.SeedSequence(rng.entropy, spawn_key=rng.spawn_key, pool_size=rng.pool_size)
+    return np.random.SeedSequence(
+        int(rng.integers(2**63)) if isinstance(rng, np.random.Generator) else rng
+    )
+
+
 def floats_or_nan(value: object) -> Floats:
     """Return ``value`` as an array of floats, or NaN if it is none, which fails any later check."""
     try:

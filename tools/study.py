@@ -7,13 +7,16 @@ import gzip
 import shutil
 import sys
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from uncertainty import integrated_errors, intervals
 
-from bivcs_lib.simulation import Estimator, linear, run_study, uniform
+from bivcs_lib._parallel import run_tasks
+from bivcs_lib.simulation import Estimator, Model, correlated, linear, run_study, uniform
 
 ROOT = Path(__file__).parents[1]
 RESULTS, CHECKPOINTS = ROOT / "book" / "results", ROOT / "build" / "study"
@@ -24,14 +27,55 @@ RATE = {100: 2000, 300: 2000, 1000: 2000, 3000: 1000, 10_000: 1000, 30_000: 500}
 RATE |= {100_000: 300, 300_000: 120, 1_000_000: 80}
 BANDWIDTHS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8)
 
-# Runs one part of a study, given a name for its checkpoint and the arguments of run_study.
-Run = Callable[..., pd.DataFrame]
 Files = dict[str, pd.DataFrame]
+
+
+@dataclass
+class Run:
+    """Runs parts of a study with these numbers of replications, and the book's seed."""
+
+    replications: Mapping[int, int]
+    folder: Path | None = None
+    n_jobs: int | None = None
+    progress: bool = False
+
+    def __call__(self, name: str, models: list[Model], *arguments: Any) -> pd.DataFrame:
+        """Call run_study, with a checkpoint of this name."""
+        return run_study(
+            models,
+            list(self.replications),
+            *arguments,
+            replications=self.replications,
+            rng=SEED,
+            n_jobs=self.n_jobs,
+            checkpoint=self.folder and self.folder / f"{name}.sqlite",
+            progress=self.progress,
+            summary=False,
+        )
+
+    def each(
+        self, replicate: Callable[..., list[dict[str, Any]]], models: list[Model]
+    ) -> pd.DataFrame:
+        """Collect the rows of a function of a model, a size and a generator, with no checkpoint."""
+        sizes = self.replications.items()
+        keys = [(m, n, k) for m in range(len(models)) for n, count in sizes for k in range(count)]
+
+        def work(key: tuple[int, int, int]) -> list[dict[str, Any]]:
+            m, n, k = key
+            rng = np.random.default_rng(np.random.SeedSequence(SEED, spawn_key=key))
+            sample = {"model": models[m].name, "n": n, "replication": k}
+            return [sample | row for row in replicate(models[m], n, rng)]
+
+        ones = [1] * len(keys)
+        done = dict(
+            run_tasks(work, keys, ones, n_jobs=self.n_jobs, progress=self.progress, unit="samples")
+        )
+        return pd.DataFrame([row for k in sorted(done) for row in done[k]])
 
 
 def tables(run: Run) -> Files:
     """The paper's two tables, with the estimators that it could not compute."""
-    parts = []
+    parts: list[pd.DataFrame] = []
     for model, smooth, window in (linear(), None, None), (uniform(), 0.4, 0.2):
         estimators = {
             "sieved MLE": Estimator("mle", sieve=True),
@@ -78,25 +122,24 @@ def rate(run: Run) -> Files:
     return {"rate": each.reset_index(), "rate_errors": large.reset_index()}
 
 
-STUDIES = {"tables": (tables, PAPER), "bandwidths": (bandwidths, PAPER), "rate": (rate, RATE)}
+def coverage(run: Run) -> Files:
+    """Bootstrap intervals under the paper's first model."""
+    return {"coverage": run.each(intervals, [linear()])}
 
 
-def runner(replications: Mapping[int, int], folder: Path | None = None, **options: Any) -> Run:
-    """Return a function that runs parts of a study with these sizes, and the book's seed."""
+def selection(run: Run) -> Files:
+    """The selected bandwidth against the default and fixed ones."""
+    peaked = Model("peaked", [(1.0, (9, 9), (9, 9))])
+    return {"selection": run.each(integrated_errors, [linear(), correlated(0.8), peaked])}
 
-    def run(name: str, models: Any, *arguments: Any) -> pd.DataFrame:
-        return run_study(
-            models,
-            list(replications),
-            *arguments,
-            replications=replications,
-            rng=SEED,
-            checkpoint=folder and folder / f"{name}.sqlite",
-            summary=False,
-            **options,
-        )
 
-    return run
+STUDIES = {
+    "tables": (tables, PAPER),
+    "bandwidths": (bandwidths, PAPER),
+    "rate": (rate, RATE),
+    "coverage": (coverage, {500: 300, 2000: 300}),
+    "selection": (selection, {500: 100, 2000: 100}),
+}
 
 
 def main(names: list[str]) -> None:
@@ -108,7 +151,7 @@ def main(names: list[str]) -> None:
         study, replications = STUDIES[name]
         folder = CHECKPOINTS / name
         folder.mkdir(parents=True, exist_ok=True)
-        for file, frame in study(runner(replications, folder, n_jobs=-1)).items():
+        for file, frame in study(Run(replications, folder, n_jobs=-1, progress=True)).items():
             text = f"# make study STUDIES={name}; seed {SEED}\n"
             text += frame.round(5).to_csv(index=False, lineterminator="\n")
             (RESULTS / f"{file}.csv.gz").write_bytes(gzip.compress(text.encode(), mtime=0))

@@ -53,16 +53,28 @@ class SMLEResult(Immutable):
 
         With a support, the estimate is 0 below it and constant beyond it. NaN gives NaN.
         """
+        return self._smooth(self.fit.rectangles[:, 1::2], t, u)
+
+    def cdf_bounds(self, t: ArrayLike, u: ArrayLike) -> tuple[Floats, Floats]:
+        """Return the estimate with the masses at their upper corners, and at their lower corners.
+
+        The first is :meth:`cdf`. With the triweight kernel they are the least and the greatest
+        value over placements of the masses. They differ much only if the inspections are sparse.
+        """
+        return self.cdf(t, u), self._smooth(self.fit.rectangles[:, ::2], t, u)
+
+    def _smooth(self, points: Floats, t: ArrayLike, u: ArrayLike) -> Floats:
         t, u = broadcast_floats(t=t, u=u)
+        x, y = points.T
         ts, us, ranks = grid_through(t.ravel(), u.ravel())
         if len(ts) * len(us) <= 4 * t.size:  # A grid, or nearly: one matrix product does it all.
-            table = (self._shares(ts, 0) * self.fit.masses) @ self._shares(us, 1).T
+            table = (self._shares(ts, x, 0) * self.fit.masses) @ self._shares(us, y, 1).T
             values = table[ranks[:, 0], ranks[:, 1]]
         else:
             chunks = (ranks[start : start + CHUNK].T for start in range(0, t.size, CHUNK))
             values = np.concatenate(
                 [
-                    self._shares(ts[i], 0) * self._shares(us[j], 1) @ self.fit.masses
+                    self._shares(ts[i], x, 0) * self._shares(us[j], y, 1) @ self.fit.masses
                     for i, j in chunks
                 ]
             )
@@ -70,16 +82,16 @@ class SMLEResult(Immutable):
         result: Floats = values.reshape(t.shape)[()]
         return result
 
-    def _shares(self, times: Floats, axis: int) -> Floats:
-        """Entry (i, j) is W(times[i], x_j) on one axis."""
-        h, x, t = self.bandwidth[axis], self.fit.rectangles[:, 2 * axis + 1], times[:, None]
+    def _shares(self, times: Floats, x: Floats, axis: int) -> Floats:
+        """Entry (i, j) is W(times[i], x[j]) on one axis."""
+        h, t = self.bandwidth[axis], times[:, None]
         low, high = (-np.inf, np.inf) if self.support is None else self.support[axis]
-        t, x = np.minimum(t, high), np.minimum(x, high)
+        t, x = np.minimum(t, high), np.clip(x, low, high)
         with np.errstate(invalid="ignore"):  # A mass at infinity is reached by t = ∞ alone.
             shares = self._kernel.integrated((t - x) / h)
         if high < np.inf:
             shares += self._kernel.integrated((t + x - 2 * high) / h)
-        return np.where(t < low, 0.0, np.where(t == np.inf, 1.0, shares))
+        return np.where((t < low) | (t == -np.inf), 0.0, np.where(t == np.inf, 1.0, shares))
 
     def __repr__(self) -> str:
         return (

@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, broadcast_floats
-from .._options import Rng, whole_number
+from .._options import Rng, seed_sequence, whole_number
+from .._parallel import run_tasks
 from ..estimators.mle import mle
 from ..estimators.result import MLEResult
 from ..estimators.sieve import random_sieve, sieved_mle
@@ -93,9 +94,6 @@ def run_study(
          n  truth  replications  not_converged
     0  100  0.216            20              0
     """
-    from joblib import Parallel, delayed
-    from tqdm import tqdm
-
     if checkpoint is not None and rng is None:
         raise ValueError("a checkpoint needs a fixed seed, such as rng=1")
     plan = _Plan(models, sizes, estimators, t, u, replications, inspection or uniform(), rng)
@@ -103,15 +101,12 @@ def run_study(
         outcomes, keys = load(store), plan.keys()
         tasks = _tasks([key for key in keys if key not in outcomes])
         # The bar counts subjects, which is a fair measure of the work.
-        total, done = (sum(n for _, n, _ in some) for some in (keys, outcomes))
-        bar = tqdm(
-            total=total, initial=done, unit=" subjects", unit_scale=True, disable=not progress
-        )
-        with bar, Parallel(n_jobs, return_as="generator_unordered", batch_size=1) as parallel:
-            for finished in parallel(delayed(plan.run)(task) for task in tasks):
-                save(store, finished)
-                outcomes.update(finished)
-                bar.update(sum(n for _, n, _ in finished))
+        done, *work = (sum(n for _, n, _ in some) for some in (outcomes, *tasks))
+        for _, finished in run_tasks(
+            plan.run, tasks, work, n_jobs=n_jobs, progress=progress, unit="subjects", done=done
+        ):
+            save(store, finished)
+            outcomes.update(finished)
     frame = plan.frame(outcomes)
     failed, empty = int((~frame["converged"]).sum()), int(frame["estimate"].isna().sum())
     if failed or empty:
@@ -132,13 +127,6 @@ def _tasks(keys: list[Key]) -> list[list[Key]]:
         tasks[-1].append(key)
         room -= max(key[1], SUBJECTS_PER_TASK // 50)
     return tasks
-
-
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 class _Plan:
@@ -178,10 +166,7 @@ class _Plan:
         distinct = len(set(zip(self.t, self.u, strict=True)))
         if not 0 < distinct == len(self.t) or np.isnan([self.t, self.u]).any():
             raise ValueError("t and u must give at least one point, without NaN or repeats")
-        if isinstance(rng, np.random.Generator):
-            rng = int(rng.integers(2**63))
-        root = rng if isinstance(rng, np.random.SeedSequence) else np.random.SeedSequence(rng)
-        self.inspection, self.entropy = inspection, root.generate_state(4).tolist()
+        self.inspection, self.entropy = inspection, seed_sequence(rng).generate_state(4).tolist()
 
     def settings(self) -> dict[str, Any]:
         """Return everything on which the results depend."""
@@ -200,8 +185,8 @@ class _Plan:
         return [(m, n, k) for m in models for n, count in self.counts.items() for k in range(count)]
 
     def run(self, keys: list[Key]) -> dict[Key, Floats]:
-        """Run some replications. One thread makes the rounding the same in every worker."""
-        with _thread_pools().limit(limits=1), warnings.catch_warnings():
+        """Run some replications."""
+        with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "the window is empty|the .*MLE did not converge")
             return {key: self._replicate(*key) for key in keys}
 

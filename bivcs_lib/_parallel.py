@@ -1,0 +1,44 @@
+"""Run tasks on joblib's workers, with a progress bar and the same rounding everywhere."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any, TypeVar
+
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+
+def run_tasks(
+    work: Callable[[_Task], _Result],
+    tasks: Sequence[_Task],
+    sizes: Sequence[int],
+    *,
+    n_jobs: int | None,
+    progress: bool,
+    unit: str,
+    done: int = 0,
+) -> Iterator[tuple[int, _Result]]:
+    """Yield each task's position and result as it finishes. ``sizes`` and ``done`` feed the bar."""
+    from joblib import Parallel, delayed
+    from tqdm import tqdm
+
+    total = done + sum(sizes)
+    bar = tqdm(
+        total=total, initial=done, unit=f" {unit}", unit_scale=total > 9999, disable=not progress
+    )
+    with bar, Parallel(n_jobs, return_as="generator_unordered", batch_size=1) as parallel:
+        for k, result in parallel(delayed(_run)(work, *each) for each in enumerate(tasks)):
+            yield k, result
+            bar.update(sizes[k])
+
+
+def _run(work: Callable[[_Task], _Result], k: int, task: _Task) -> tuple[int, _Result]:
+    with _thread_pools().limit(limits=1):  # The number of threads would change the rounding.
+        return k, work(task)
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
