@@ -1,12 +1,14 @@
 """Plots and sliders.
 
-Each plot takes ``ax=None`` and returns the axes, on which you can set labels and units.
+A plot of one panel takes ``ax=None`` and returns the axes, on which you can set labels and units.
 """
 
 from .distributions import plot_levels, plot_margin, plot_surface
+from .overview import plot_overview
 from .rectangles import plot_fenchel, plot_inspections, plot_masses, plot_observations
 from .slider import sliders
 from .style import COLORS, use_book_style
+from .upload import upload_form
 
 __all__ = [
     "COLORS",
@@ -16,7 +18,9 @@ __all__ = [
     "plot_margin",
     "plot_masses",
     "plot_observations",
+    "plot_overview",
     "plot_surface",
     "sliders",
+    "upload_form",
     "use_book_style",
 ]

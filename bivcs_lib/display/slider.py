@@ -160,13 +160,19 @@ def _page(frames: _Frames) -> str:
     return f'<div class="sliders">{controls}{image}<script>{script}</script></div>'
 
 
-def _widget(frames: _Frames) -> object:
+def load_widgets() -> Any:
+    """Import ipywidgets, which is optional."""
     try:
         import ipywidgets
     except ImportError:
-        raise ImportError("live sliders need ipywidgets: pip install ipywidgets") from None
+        raise ImportError("live controls need ipywidgets: pip install ipywidgets") from None
+    return ipywidgets
 
-    class Sliders(ipywidgets.VBox):  # type: ignore[misc]
+
+def _widget(frames: _Frames) -> object:
+    ipywidgets = load_widgets()
+
+    class Sliders(ipywidgets.VBox):  # type: ignore[misc, name-defined]
         def __repr__(self) -> str:
             return f"Sliders for {' and '.join(frames.labels)} (run this cell to move them)"
 

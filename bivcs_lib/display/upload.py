@@ -1,0 +1,74 @@
+"""A form in which a reader of a running notebook uploads a CSV file and sees its fit."""
+
+import base64
+import io
+import os
+from html import escape
+
+import matplotlib.pyplot as plt
+
+from ..data.headers import parse_columns
+from ..data.reader import read_csv
+from ..estimators.mle import mle
+from .overview import plot_overview
+from .slider import STATIC, load_widgets
+
+NOTICE = "The upload form appears here when you run this cell in Jupyter."
+
+
+def upload_form() -> None:
+    """Show a button for a CSV file, the options for reading it, and then its fit."""
+    from IPython.display import HTML, display
+
+    if os.environ.get(STATIC):
+        display(HTML(f"<p><em>{NOTICE}</em></p>"))
+        return
+    widgets = load_widgets()
+
+    class Form(widgets.VBox):  # type: ignore[misc, name-defined]
+        def __repr__(self) -> str:
+            return NOTICE
+
+    file = widgets.FileUpload(accept=".csv,.tsv,.txt", description="CSV file")
+    columns = widgets.Text(
+        description="columns", placeholder="t=age,u=age", continuous_update=False
+    )
+    closed = widgets.Dropdown(
+        description="intervals", options={"(L, R]": "right", "[L, R]": "both"}
+    )
+    missing = widgets.Dropdown(description="missing", options=["error", "drop"])
+    decimal = widgets.Dropdown(
+        description="decimal", options={"detect": None, "point": ".", "comma": ","}
+    )
+    result = widgets.HTML()
+
+    def refit(_: object) -> None:
+        if not file.value:
+            return
+        result.value = "<p>Fitting…</p>"
+        try:
+            data = read_csv(
+                io.BytesIO(file.value[0].content),
+                columns=parse_columns(columns.value),
+                closed=closed.value,
+                missing=missing.value,
+                decimal=decimal.value,
+            )
+            fit, png = mle(data), io.BytesIO()
+            with plt.ioff():
+                figure = plot_overview(fit, rng=0, progress=False)
+                figure.savefig(png, format="png")
+                plt.close(figure)
+        except Exception as error:  # Jupyter would hide it in a log.
+            result.value = f"<p>{escape(f'{file.value[0].name}: {error}')}</p>"
+            return
+        source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+        alt = "The masses of the fit, and its two margins with confidence intervals."
+        result.value = (
+            f'<img src="{source}" alt="{alt}" style="max-width: 100%">{fit._repr_html_()}'
+        )
+
+    controls = [file, columns, closed, missing, decimal]
+    for control in controls:
+        control.observe(refit, "value")
+    display(Form([*controls, result]))

@@ -1,0 +1,141 @@
+"""The command and the upload form, which both take a file to its fit."""
+
+import datetime
+import subprocess
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from PIL import Image
+from samples import DATA, load
+from traitlets import Bunch
+
+import bivcs_lib as bivcs
+from bivcs_lib import command
+from bivcs_lib.display import plot_overview, upload_form
+
+TOUCHING = "L1,R1,L2,R2\n0,1,0,1\n1,2,0,1\n"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("in.csv").write_text(TOUCHING)
+    return tmp_path
+
+
+def run(*arguments):
+    try:
+        return command.main(["fit", *map(str, arguments)])
+    except SystemExit as stop:
+        return stop.code
+
+
+def test_the_installed_command():
+    program = Path(sys.executable).with_name("bivcs")
+    out = subprocess.check_output([program, "fit", "in.csv"], text=True, encoding="utf-8")
+    assert (
+        "Log-likelihood:  -1.386294" in out and "Fenchel gap" in out and out.count("0.500000") == 2
+    )
+
+
+def test_all_masses_are_printed_and_written_exactly(capsys):
+    assert run(DATA / "reference/cs_1000.csv", "--output", "out.csv") == 0
+    fit = bivcs.mle(load("reference/cs_1000.csv"))
+    assert len(capsys.readouterr().out.partition("Mass\n")[2].splitlines()) == len(fit.masses) > 20
+    assert Path("out.csv").read_text().startswith("L1,R1,L2,R2,mass\n")
+    written = np.loadtxt("out.csv", delimiter=",", skiprows=1)
+    assert_array_equal(written, np.column_stack((fit.rectangles, fit.masses)))
+
+
+def test_options_reach_the_reader(capsys):
+    assert run("in.csv", "--closed", "both,right") == 0
+    assert "1 rectangle\n" in capsys.readouterr().out
+    Path("own.csv").write_text("age,a,b\n1,1,0\n2,NA,1\n")
+    assert run("own.csv", "--columns", "t=age, u=age,delta1=a,delta2=b", "--missing", "drop") == 0
+    assert "Left out 1 row" in capsys.readouterr().out
+
+
+def test_plot():
+    assert run("in.csv", "--plot", "fit.PNG", "--resamples", 9) == 0
+    assert Image.open("fit.PNG").format == "PNG"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.csv"], "absent.csv: No such file"),
+        (["."], "directory"),
+        ([], "required: FILE"),
+        (["in.csv", "--missing", "guess"], "invalid choice"),
+        (["in.csv", "--closed", "left"], "closed must be"),
+        (["in.csv", "--columns", "age"], "must look like"),
+        (["in.csv", "--columns", "L1=a\nb"], "but found 'L1'"),
+        (["in.csv", "--output", "./in.csv"], "never overwritten"),
+        (["in.csv", "--output", "link.csv"], "never overwritten"),
+        (["in.csv", "--output", "no/out.csv"], "folder that exists"),
+        (["in.csv", "--output", "a.png", "--plot", "a.png"], "the same file"),
+        (["in.csv", "--output", "out.csv", "--plot", "fit.doc"], "must end in"),
+        (["in.csv", "--output", "out.csv", "--plot", "fit.png", "--resamples", "-1"], "resamples"),
+    ],
+)
+def test_errors_are_one_line_and_leave_nothing(folder, capsys, arguments, message):
+    Path("link.csv").symlink_to("in.csv")
+    assert run(*arguments) != 0
+    out, error = capsys.readouterr()
+    assert out == "" and error.count("\n") == 1 and message in error
+    assert sorted(path.name for path in folder.iterdir()) == ["in.csv", "link.csv"]
+    assert Path("in.csv").read_text() == TOUCHING
+
+
+def test_a_full_disk_leaves_old_files_whole(folder, capsys, monkeypatch):
+    def write_bytes(path, content):
+        path.write_text("half")
+        if "png" in path.name:
+            raise OSError(28, "No space left on device")
+
+    Path("out.csv").write_text("old")
+    monkeypatch.setattr(Path, "write_bytes", write_bytes)
+    assert run("in.csv", "--output", "out.csv", "--plot", "fit.png", "--resamples", 0) == 1
+    assert capsys.readouterr().err == "bivcs: fit.png: No space left on device\n"
+    assert {path.name for path in folder.iterdir()} == {"in.csv", "out.csv"}
+    assert Path("out.csv").read_text() == "old"
+
+
+@pytest.mark.filterwarnings("default")
+def test_an_uncertified_fit_is_an_error(capsys, monkeypatch):
+    monkeypatch.setattr(command, "mle", lambda data: bivcs.mle(data, max_iterations=1))
+    assert run(DATA / "reference/cs_100.csv") == 1
+    assert "did not converge" in capsys.readouterr().err
+
+
+def test_overview_bands_belong_to_their_margins():
+    fit = bivcs.mle(bivcs.datasets.coal_miners())
+    _, *margins = plot_overview(fit, n_resamples=39, rng=0, progress=False).axes
+    t, _, *deltas = fit.data.to_current_status()
+    shares = [np.average(delta, weights=fit.data.counts * (t == 47.5)) for delta in deltas]
+    for ax, (inside, outside) in zip(margins, [shares, shares[::-1]], strict=True):
+        band = ax.collections[-1].get_paths()[0]
+        assert band.contains_point((47.5, inside)) and not band.contains_point((47.5, outside))
+
+
+def test_upload_form(monkeypatch):
+    shown = []
+    monkeypatch.setattr("IPython.display.display", shown.append)
+    upload_form()
+    file, _, closed, *_, result = shown[0].children
+
+    def upload(name, text):
+        about = {"type": "", "size": 0, "last_modified": datetime.datetime.now(datetime.UTC)}
+        file.value = [Bunch(about, name=name, content=text.encode())]
+
+    upload("touching.csv", TOUCHING)
+    assert "-1.386294" in result.value and "<img" in result.value
+    closed.value = "both"
+    assert "1 rectangle" in result.value
+    upload("<b>.csv", TOUCHING + "<script>,1,0,1\n")
+    assert "line 4" in result.value and "<script>" not in result.value and "<b>" not in result.value
+    assert plt.get_fignums() == []
