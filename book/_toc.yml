@@ -22,6 +22,7 @@ parts:
     numbered: 1
     chapters:
       - file: chapters/09_cmv_and_mac
+      - file: chapters/10_your_own_data
   - caption: Appendices
     chapters:
       - file: appendix/notation
