@@ -1,8 +1,9 @@
 """Run tasks on joblib's workers, with a progress bar and the same rounding everywhere."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
+
+from .solver.threads import one_thread
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -33,12 +34,5 @@ def run_tasks(
 
 
 def _run(work: Callable[[_Task], _Result], k: int, task: _Task) -> tuple[int, _Result]:
-    with _thread_pools().limit(limits=1):  # The number of threads would change the rounding.
+    with one_thread():  # The number of threads would change the rounding.
         return k, work(task)
-
-
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()

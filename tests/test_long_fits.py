@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from samples import load
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import bivcs_lib as bivcs
 
@@ -69,6 +70,18 @@ print("finished")
         process.send_signal(signal.SIGINT)
         out, error = process.communicate()
     assert out == "" and error.rstrip().endswith("KeyboardInterrupt")
+
+
+def test_a_fit_uses_one_thread_and_restores_the_setting(cmv):
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info()}
+
+    during = []
+    with threadpool_limits(2):
+        before = threads()
+        bivcs.mle(cmv, callback=lambda _: during.append(threads()))
+        assert threads() == before
+    assert during[0] == {1}
 
 
 def test_progress(capsys):

@@ -14,6 +14,7 @@ from ..data.observations import Observations
 from ..solver.newton import Iterate, ascend
 from ..solver.ranks import Rectangles, on_grid
 from ..solver.sweep import Sweep
+from ..solver.threads import one_thread
 from .result import MLEResult
 
 Callback = Callable[[MLEResult], object]
@@ -49,15 +50,16 @@ class Problem(ABC):
         tol = positive_number("tol", tol)
         max_iterations = whole_number("max_iterations", max_iterations, least=0)
         iterates = ascend(self.rectangles, self.weights, self.search, *self.start(), tol)
-        for n_iterations, iterate in enumerate(iterates):
-            if progress:
-                support = count_of(len(iterate.masses), "point")
-                line = f"iteration {n_iterations}: {support}, Fenchel gap {iterate.gap:.1e}"
-                print(line, file=sys.stderr, flush=True)
-            if callback is not None:
-                callback(self._result(iterate, n_iterations, tol))
-            if n_iterations == max_iterations:
-                break
+        with one_thread():
+            for n_iterations, iterate in enumerate(iterates):
+                if progress:
+                    support = count_of(len(iterate.masses), "point")
+                    line = f"iteration {n_iterations}: {support}, Fenchel gap {iterate.gap:.1e}"
+                    print(line, file=sys.stderr, flush=True)
+                if callback is not None:
+                    callback(self._result(iterate, n_iterations, tol))
+                if n_iterations == max_iterations:
+                    break
         fit = self._result(iterate, n_iterations, tol)
         if not fit.converged:
             cause = "raise max_iterations" if n_iterations == max_iterations else "no step helps"
