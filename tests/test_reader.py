@@ -76,6 +76,12 @@ def test_missing_values_are_an_error_unless_dropped():
     assert "Left out 2 rows with a missing value." in repr(bivcs.mle(data))
 
 
+def test_a_column_that_might_be_the_count_is_mentioned():
+    data = read(CLEAN.replace("count", "<n>"))
+    assert data.notes == ("Each row is one subject. Not used: '<n>'.",)
+    assert "&lt;n&gt;" in bivcs.mle(data)._repr_html_()
+
+
 def test_one_inspection_time_is_pointed_out(cmv_fit):
     assert "only the margins and F(t, t) are identified" in repr(
         bivcs.mle(bivcs.datasets.coal_miners())
@@ -132,6 +138,9 @@ def test_names_in_another_code_page_and_columns_that_only_look_like_counts():
             "line 2: column 'R1' is '1,250', where ',' may mark decimals or",
         ),
         ("L1;R1;L2;R2\n0;1.250;0;1\n", "may mark decimals or thousands"),
+        ("L1\tR1\tL2\tR2\n980\t1.250\t0\t1\n", "line 2: column 'R1' is '1.250', where"),
+        ("L1,R1,L2,R2,count\n0,1,0,1,2.000\n", "line 2: column 'count' is '2.000', where"),
+        ("id,L1,R1,L2,R2,count\n1,0,1,0,1,2\nTotal,,,,,2\n", "line 3: all four ends are blank"),
         ("L1,R1,L2,R2\n", "no subjects"),
         ("\n \n", "the file is empty"),
         (b"PK\x03\x04...", "a workbook"),

@@ -30,7 +30,7 @@ class CellError(RowError):
 def decimal_mark(columns: Mapping[str, Sequence[Any]], dots_may_group: bool) -> str:
     """Tell from the cells whether decimals follow a point or a comma, or refuse to guess."""
     witness: dict[str, tuple[str, int, str]] = {}
-    certain = set() if dots_may_group else {"."}
+    certain = set()
     for name, cells in columns.items():
         if isinstance(cells, np.ndarray) and cells.dtype.kind != "O":
             continue
@@ -41,7 +41,8 @@ def decimal_mark(columns: Mapping[str, Sequence[Any]], dots_may_group: bool) -> 
                     rf"[-+]?\d*\{mark}\d+(e.*)?", _plain(cell)
                 ):
                     witness.setdefault(mark, (name, row, cell))
-                    if mark in certain or not GROUPED[mark].fullmatch(_plain(cell)):
+                    trusted = mark == "." and not dots_may_group and name != "count"
+                    if trusted or mark in certain or not GROUPED[mark].fullmatch(_plain(cell)):
                         certain.add(mark)
                         break
     if len(witness) == 2:

@@ -157,8 +157,8 @@ class Observations(Immutable):
         closed : {"right", "both"} or a pair of them
             As for :meth:`from_intervals`.
         missing : {"error", "drop"}
-            What to do with a row that lacks a time, an indicator or its count. The summary says
-            how many rows were dropped.
+            What to do with a row that lacks a time, an indicator, its count or all four ends. The
+            summary says how many rows were dropped.
 
         Examples
         --------
@@ -174,10 +174,15 @@ class Observations(Immutable):
 
         if not isinstance(frame, pd.DataFrame):
             raise ValueError(f"frame must be a pandas DataFrame, not {type(frame).__name__}")
-        positions = locate(list(frame.columns), columns)
-        cells = {name: frame.iloc[:, k].to_numpy() for name, k in positions.items()}
-        titles = {name: frame.columns[k] for name, k in positions.items()}
-        return from_table(cells, titles, lambda row: f"row {frame.index[row]}", closed, missing)
+        header = list(frame.columns)
+        return from_table(
+            header,
+            locate(header, columns),
+            lambda k: frame.iloc[:, k].to_numpy(),
+            lambda row: f"row {frame.index[row]}",
+            closed,
+            missing,
+        )
 
     @classmethod
     def _from_checked(cls, ends: list[Floats], counts: Floats, closed: tuple[str, str]) -> Self:

@@ -95,10 +95,15 @@ def read_csv(
             raise ValueError(
                 f"line {line} has {len(row)} cells, but the header has {len(header)}{hint}"
             )
-    cells = {name: [row[shift + k] for row in rows] for name, k in positions.items()}
-    titles = {name: header[k].strip() for name, k in positions.items()}
     return from_table(
-        cells, titles, lambda row: f"line {lines[row]}", closed, missing, decimal, delimiter == ";"
+        header,
+        positions,
+        lambda k: [row[shift + k] for row in rows],
+        lambda row: f"line {lines[row]}",
+        closed,
+        missing,
+        decimal,
+        dots_may_group=delimiter in ";\t",
     )
 
 
