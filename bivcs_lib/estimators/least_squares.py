@@ -27,6 +27,7 @@ from ..solver.newton import ROUNDING_GAP, STEP_ACCURACY, with_candidates, withou
 from ..solver.ranks import Rectangles, grid_through
 from ..solver.reduction import reduce_support
 from ..solver.sweep import Sweep, blocks_for, mass_below
+from ..solver.threads import one_thread
 from .result import distribution
 
 MAX_ITERATIONS = 500
@@ -116,28 +117,29 @@ def isotonic_least_squares(data: Observations, *, tol: float = 1e-10) -> LeastSq
     sweep, spare = Sweep(ranks, len(xs), len(ys)), np.array([[len(xs), len(ys)]])
 
     points, q = spare, np.array([1 / (1 + weights @ delta)])
-    for n_iterations in range(MAX_ITERATIONS + 1):
-        points, q = points[q > 0], q[q > 0]
-        fitted = Incidence(quadrants, points).probabilities(q / q.sum())[quadrants.group]
-        residuals = weights * (delta - fitted)
-        multiplier = float(residuals @ fitted)  # The mean of S under p.
-        candidates, values = sweep.maxima(residuals, blocks_for(len(points)), floor=multiplier)
-        gap = float(values.max(initial=max(multiplier, 0))) - multiplier
-        if gap <= max(tol, ROUNDING_GAP) or n_iterations == MAX_ITERATIONS:
-            break
-        points, q = with_candidates(points, q, np.vstack((candidates, spare)))
-        check_hessian(len(points), n_rows=len(points))
-        incidence = Incidence(quadrants, points)
-        inside = incidence.gram(quadrants.merge(weights * delta)).diagonal()
-        gram = (
-            incidence.gram(quadrants.merge(weights))
-            - inside
-            - inside[:, None]
-            + (weights @ delta + 1)
-        )
-        curvature = gram.diagonal().copy()
-        step = reduce_support(gram, 1 - gram @ q, q, STEP_ACCURACY * gap)
-        q = without_dust(q, q + step, curvature)
+    with one_thread():
+        for n_iterations in range(MAX_ITERATIONS + 1):
+            points, q = points[q > 0], q[q > 0]
+            fitted = Incidence(quadrants, points).probabilities(q / q.sum())[quadrants.group]
+            residuals = weights * (delta - fitted)
+            multiplier = float(residuals @ fitted)  # The mean of S under p.
+            candidates, values = sweep.maxima(residuals, blocks_for(len(points)), floor=multiplier)
+            gap = float(values.max(initial=max(multiplier, 0))) - multiplier
+            if gap <= max(tol, ROUNDING_GAP) or n_iterations == MAX_ITERATIONS:
+                break
+            points, q = with_candidates(points, q, np.vstack((candidates, spare)))
+            check_hessian(len(points), n_rows=len(points))
+            incidence = Incidence(quadrants, points)
+            inside = incidence.gram(quadrants.merge(weights * delta)).diagonal()
+            gram = (
+                incidence.gram(quadrants.merge(weights))
+                - inside
+                - inside[:, None]
+                + (weights @ delta + 1)
+            )
+            curvature = gram.diagonal().copy()
+            step = reduce_support(gram, 1 - gram @ q, q, STEP_ACCURACY * gap)
+            q = without_dust(q, q + step, curvature)
     if gap > tol:
         message = f"least squares did not converge: the Fenchel gap is {gap:.1e}, above {tol:g}"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
