@@ -1,12 +1,31 @@
-"""Settings for tests and doctests alike: figures need no screen and are closed afterwards."""
+"""What holds for tests and doctests alike."""
+
+import sys
 
 import matplotlib.pyplot as plt
 import pytest
+from numba.extending import is_jitted
 
-plt.switch_backend("agg")
+import bivcs_lib
+
+plt.switch_backend("agg")  # Figures need no screen.
+KERNELS = [
+    thing
+    for name, module in list(sys.modules.items())
+    if name.startswith(bivcs_lib.solver.__name__)
+    for thing in vars(module).values()
+    if is_jitted(thing) and not thing.targetoptions.get("no_cpython_wrapper")  # Not the helpers.
+]
 
 
 @pytest.fixture(autouse=True)
 def close_figures():
     yield
     plt.close("all")
+
+
+@pytest.fixture(autouse=True)
+def compile_each_kernel_once():
+    """A read-only array, say, would make a reader on Binder wait for a second compilation."""
+    yield
+    assert [kernel for kernel in KERNELS if len(kernel.signatures) > 1] == []

@@ -9,11 +9,12 @@ Plots are in ``bivcs_lib.display``, which is imported on its own because it load
 (-293.7388, True)
 """
 
+import sys
+
 from . import datasets, simulation
-from ._warnings import ConvergenceWarning
+from ._warnings import CheckpointWarning, ConvergenceWarning, EmptyWindowWarning
+from .data.files import read_csv
 from .data.observations import Observations
-from .data.reader import read_csv
-from .estimators.bootstrap import BootstrapResult, bootstrap
 from .estimators.least_squares import LeastSquaresResult, isotonic_least_squares
 from .estimators.maximal import maximal_intersections
 from .estimators.mle import mle
@@ -22,12 +23,15 @@ from .estimators.result import MLEResult
 from .estimators.selection import select_bandwidth
 from .estimators.sieve import random_sieve, sieved_mle
 from .estimators.smle import SMLEResult, smle
+from .inference.bootstrap import BootstrapResult, bootstrap
 from .inference.likelihood import likelihood_interval, likelihood_ratio
 from .inference.margins import margin_table, quantile_interval
 
 __all__ = [
     "BootstrapResult",
+    "CheckpointWarning",
     "ConvergenceWarning",
+    "EmptyWindowWarning",
     "LeastSquaresResult",
     "MLEResult",
     "Observations",
@@ -51,3 +55,6 @@ __all__ = [
     "simulation",
     "smle",
 ]
+
+# A pickle names the module of its class, and older ones look for the bootstrap's result here.
+sys.modules[f"{__name__}.estimators.bootstrap"] = sys.modules[BootstrapResult.__module__]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from .solver.threads import one_thread
+from ._threads import one_thread
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -36,7 +36,8 @@ def run_tasks(
         delay=delay,
         disable=not progress,
     )
-    with bar, Parallel(n_jobs, return_as="generator_unordered", batch_size=1) as parallel:
+    parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+    with bar, one_thread(), parallel:  # Workers that are threads share this process's limit.
         for k, result in parallel(delayed(_run)(work, *each) for each in enumerate(tasks)):
             yield k, result
             bar.update(sizes[k])

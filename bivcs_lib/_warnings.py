@@ -1,5 +1,17 @@
-"""The kinds of warning that the library gives."""
+"""The kinds of warning that the library gives.
+
+The library never changes Python's warning filters, which all threads share. Code that counts
+failures, and warns once of them all, calls a variant of the estimator that does not warn.
+"""
 
 
 class ConvergenceWarning(RuntimeWarning):
     """A computation stopped without its certificate."""
+
+
+class EmptyWindowWarning(RuntimeWarning):
+    """The plug-in estimate is NaN at a point near which no subject was inspected."""
+
+
+class CheckpointWarning(UserWarning):
+    """A study took replications from its checkpoint that other code had computed."""

@@ -1,30 +1,28 @@
-"""The command ``bivcs fit FILE``."""
+"""The command ``bivcs fit FILE``: its options, the fit, and one line for whatever goes wrong."""
 
 import argparse
 import io
 import os
 import sys
-import warnings
 from collections.abc import Sequence
-from contextlib import ExitStack
 from pathlib import Path
 from typing import NoReturn
 
-import numpy as np
-
-from ._text import Summary
-from .data.headers import parse_columns
-from .data.reader import read_csv
-from .estimators.mle import mle
+from ._export import check_targets, margins_csv, masses_csv, write_all
+from ._text import Summary, certificate
+from .data.files import read_csv
+from .estimators.mle import mle_without_warning
 from .estimators.result import MLEResult
 from .inference.margins import margin_table, quantile_interval
+from .reading.headers import parse_columns
 
 IMAGES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
+SUCCESS, FAILURE, BAD_USAGE, INTERRUPTED = 0, 1, 2, 130
 
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"bivcs: {message}; see bivcs fit --help\n")
+        self.exit(BAD_USAGE, f"bivcs: {message}; see bivcs fit --help\n")
 
 
 def _parser() -> _Parser:
@@ -32,11 +30,9 @@ def _parser() -> _Parser:
     about = (
         "Fit the MLE to a CSV file with the columns t,u,delta1,delta2 or L1,R1,L2,R2 (and count)."
     )
-    add = (
-        parser.add_subparsers(required=True)
-        .add_parser("fit", help=about, description=about)
-        .add_argument
-    )
+    commands = parser.add_subparsers(required=True)
+    fit = commands.add_parser("fit", help=about, description=about)
+    add = fit.add_argument
     add("file", type=Path, metavar="FILE")
     add(
         "--closed", default="right", help="right for (L, R], both for [L, R], or a pair: right,both"
@@ -69,26 +65,53 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Not every console has an ∞.
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("error", ".*did not converge")
-            print(_fit(options).text(), flush=True)
+        print(_run(options).text(), flush=True)
     except KeyboardInterrupt:
         print("bivcs: interrupted", file=sys.stderr)
-        return 130
-    except BrokenPipeError:  # The reader, such as head, has seen enough.
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as head, has seen enough. Python would try to print the rest as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
-        named = (
-            isinstance(error, OSError) and error.filename and f"{error.filename}: {error.strerror}"
-        )
-        print("bivcs:", *(named or str(error) or type(error).__name__).split(), file=sys.stderr)
-        return 1
-    return 0
+        print(f"bivcs: {_one_line(error)}", file=sys.stderr)
+        return FAILURE
+    return SUCCESS
 
 
-def _fit(options: argparse.Namespace) -> Summary:
+def _one_line(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        message = f"{error.filename}: {error.strerror}"
+    else:
+        message = str(error) or type(error).__name__
+    return " ".join(message.split())
+
+
+def _run(options: argparse.Namespace) -> Summary:
+    """Fit, write the files that were asked for, and return what is to be printed."""
     targets = {"--output": options.output, "--table": options.table, "--plot": options.plot}
-    _check_targets(options.file, {flag: path for flag, path in targets.items() if path})
+    check_targets(options.file, {flag: path for flag, path in targets.items() if path})
+    if options.plot and options.plot.suffix.lower() not in IMAGES:
+        raise ValueError(f"the name for --plot must end in one of {', '.join(IMAGES)}")
+    fit = _certified_fit(options)
+
+    n_jobs, progress = options.jobs, sys.stderr.isatty()
+    contents = {}
+    if options.output:
+        contents[options.output] = masses_csv(fit)
+    if options.plot:
+        contents[options.plot] = _image(fit, options, progress)
+    if options.table:
+        contents[options.table] = margins_csv(margin_table(fit, n_jobs=n_jobs, progress=progress))
+    medians = []
+    # These cost several fits, so only those who have asked for intervals wait for them.
+    if options.table or (options.plot and options.resamples != 0):
+        for axis in 0, 1:
+            medians.append(quantile_interval(fit, 0.5, axis=axis, n_jobs=n_jobs, progress=progress))
+    write_all(contents)
+    return fit._summary(most=None, median_intervals=medians)
+
+
+def _certified_fit(options: argparse.Namespace) -> MLEResult:
     data = read_csv(
         options.file,
         columns=parse_columns(options.columns),
@@ -97,71 +120,22 @@ def _fit(options: argparse.Namespace) -> Summary:
         decimal=options.decimal,
         encoding=options.encoding,
     )
-    fit, contents = mle(data), {}
-    n_jobs, progress = options.jobs, sys.stderr.isatty()
-    if options.output:
-        rows = np.column_stack((fit.rectangles, fit.masses)).tolist()
-        lines = ["L1,R1,L2,R2,mass", *(",".join(map(repr, row)) for row in rows), ""]
-        contents[options.output] = "\n".join(lines).replace("inf", "Inf").encode()
-    if options.plot:
-        contents[options.plot] = _image(fit, options, progress)
-    if options.table:
-        contents[options.table] = _table(fit, n_jobs, progress)
-    medians = []
-    # These cost several fits, so only those who have asked for intervals wait for them.
-    if options.table or (options.plot and options.resamples != 0):
-        for axis in 0, 1:
-            medians.append(quantile_interval(fit, 0.5, axis=axis, n_jobs=n_jobs, progress=progress))
-    _write(contents)
-    return fit._summary(most=None, median_intervals=medians)
+    fit = mle_without_warning(data)
+    if not fit.converged:
+        gap = certificate(fit.fenchel_gap, fit.converged, fit.n_iterations)
+        raise ValueError(f"the MLE did not converge: the Fenchel gap is {gap}")
+    return fit
 
 
 def _image(fit: MLEResult, options: argparse.Namespace, progress: bool) -> bytes:
-    import matplotlib
+    import matplotlib  # It takes long to load, so only a plot waits for it.
 
     matplotlib.use("agg")
     from .display import plot_overview
 
-    image = io.BytesIO()
     figure = plot_overview(
         fit, n_resamples=options.resamples, rng=0, n_jobs=options.jobs, progress=progress
     )
+    image = io.BytesIO()
     figure.savefig(image, format=options.plot.suffix[1:].lower(), dpi=150)
     return image.getvalue()
-
-
-def _table(fit: MLEResult, n_jobs: int | None, progress: bool) -> bytes:
-    table = margin_table(fit, n_jobs=n_jobs, progress=progress)
-    # A spreadsheet would take such a name for a formula.
-    table["event"] = [f"'{name}" if name[0] in "=+-@" else name for name in table["event"]]
-    shares = dict.fromkeys(["estimate", "low", "high"], 8)
-    return str(table.round(shares).to_csv(index=False, lineterminator="\n")).encode()
-
-
-def _check_targets(source: Path, targets: dict[str, Path]) -> None:
-    flags: dict[Path, str] = {}
-    for flag, target in targets.items():
-        if target.exists() and target.samefile(source):
-            raise ValueError(f"{target} is the input file, which is never overwritten")
-        if not target.resolve().parent.is_dir() or (target.exists() and not target.is_file()):
-            raise ValueError(f"{target} must be an ordinary file in a folder that exists")
-        if (earlier := flags.setdefault(target.resolve(), flag)) != flag:
-            raise ValueError(f"{earlier} and {flag} name the same file")
-    if "--plot" in targets and targets["--plot"].suffix.lower() not in IMAGES:
-        raise ValueError(f"the name for --plot must end in one of {', '.join(IMAGES)}")
-
-
-def _write(contents: dict[Path, bytes]) -> None:
-    """Write every file under a temporary name, and only then give each its own."""
-    with ExitStack() as cleanup:
-        staged = {}
-        for name, content in contents.items():
-            target = name.resolve()
-            staged[target] = temporary = target.with_name(f".{target.name}.{os.getpid()}.part")
-            cleanup.callback(temporary.unlink, missing_ok=True)
-            try:
-                temporary.write_bytes(content)
-            except OSError as error:
-                raise OSError(error.errno, error.strerror, str(name)) from None
-        for target, temporary in staged.items():
-            temporary.replace(target)

@@ -1,11 +1,10 @@
 import os
-import shutil
 
 import pytest
 from hypothesis import HealthCheck, settings
-from playwright.sync_api import expect, sync_playwright
 
 import bivcs_lib as bivcs
+from bivcs_lib.estimators.problem import Problem
 
 settings.register_profile(
     "quick",
@@ -16,43 +15,6 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
-expect.set_options(timeout=60_000)  # It bounds a hang, and says nothing about speed.
-
-NO_BROWSER = (
-    "no Chromium was found. Install one (Debian: apt install chromium; elsewhere: Google Chrome), "
-    "or set CHROMIUM to its path."
-)
-
-
-def find_chromium():
-    usual = (
-        "chromium",
-        "chromium-browser",
-        "google-chrome",
-        "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-        "C:/Program Files/Google/Chrome/Application/chrome.exe",
-    )
-    names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else usual
-    return next(filter(None, map(shutil.which, names)), None)
-
-
-def pytest_terminal_summary(terminalreporter):
-    skipped = terminalreporter.stats.get("skipped", [])
-    if count := sum("no Chromium" in str(report.longrepr) for report in skipped):
-        terminalreporter.write_line(
-            f"\n{count} browser tests were SKIPPED: {NO_BROWSER}", bold=True
-        )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = find_chromium()
-    if path is None and os.environ.get("REQUIRE_BROWSER"):
-        pytest.fail(NO_BROWSER)
-    if path is None:
-        pytest.skip("no Chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @pytest.fixture(scope="session")
@@ -63,3 +25,10 @@ def cmv():
 @pytest.fixture(scope="session")
 def cmv_fit(cmv):
     return bivcs.mle(cmv)
+
+
+@pytest.fixture
+def one_iteration(monkeypatch):
+    """Make every fit stop, without its certificate, after its first step."""
+    solve = Problem.solve
+    monkeypatch.setattr(Problem, "solve", lambda problem, *_: solve(problem, max_iterations=1))

@@ -18,7 +18,7 @@ for module in bivcs_lib, bivcs_lib.datasets, bivcs_lib.simulation, bivcs_lib.dis
 
 def describe(thing):
     """List the fields of a class, or the arguments of a function with a * before keywords."""
-    if isinstance(thing, property) or thing is bivcs_lib.ConvergenceWarning:
+    if isinstance(thing, property) or (inspect.isclass(thing) and issubclass(thing, Warning)):
         return []
     return [
         "*" * (argument.kind == argument.KEYWORD_ONLY)

@@ -7,10 +7,28 @@ import numpy as np
 from hypothesis import strategies as st
 
 from bivcs_lib import Observations
+from bivcs_lib.simulation import Estimator, linear, uniform
 
 DATA = Path(__file__).parent / "data"
 with (DATA / "expected.csv").open() as file:
     EXPECTED = {row["file"]: row for row in csv.DictReader(file)}
+
+# The study that checkpoint_format_1.sqlite holds, except that it has two replications.
+SMALL_STUDY = {
+    "models": [linear(), uniform()],
+    "sizes": [60, 900],
+    "estimators": {
+        "MLE": Estimator("mle"),
+        "sieved SMLE": Estimator("smle", sieve=True),
+        "plug-in": Estimator("plug_in", bandwidth=0.4),
+    },
+    "t": [0.3, 0.6],
+    "u": 0.6,
+    "replications": 30,
+    "rng": 1,
+    "progress": False,
+    "summary": False,
+}
 
 
 def load(name):

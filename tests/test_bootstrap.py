@@ -58,12 +58,8 @@ def test_shapes_seeds_and_workers(smooth):
     assert "95% intervals from 60 resamples" in repr(one)
 
 
-def test_progress_and_failures_are_shown(smooth, capsys, monkeypatch):
-
-    monkeypatch.setattr(
-        "bivcs_lib.estimators.bootstrap.mle", lambda data: bivcs.mle(data, max_iterations=0)
-    )
-    with pytest.warns(RuntimeWarning, match="5 of the 5 resampled fits did not converge"):
+def test_progress_and_failures_are_shown(smooth, capsys, one_iteration):
+    with pytest.warns(bivcs.ConvergenceWarning, match="5 of the 5 resampled fits did not converge"):
         bivcs.bootstrap(smooth, 0.5, 0.5, n_resamples=5)
     assert "5/5" in capsys.readouterr().err
 

@@ -100,12 +100,23 @@ def test_the_table_and_the_medians(capsys):
     ],
 )
 def test_errors_are_one_line_and_leave_nothing(folder, capsys, arguments, message):
-    Path("link.csv").symlink_to("in.csv")
+    Path("link.csv").hardlink_to("in.csv")
     assert run(*arguments) != 0
     out, error = capsys.readouterr()
     assert out == "" and error.count("\n") == 1 and message in error
     assert sorted(path.name for path in folder.iterdir()) == ["in.csv", "link.csv"]
     assert Path("in.csv").read_text() == TOUCHING
+
+
+def test_a_symbolic_link_is_followed(capsys):
+    try:
+        Path("link.csv").symlink_to("in.csv")
+    except OSError:
+        pytest.skip("Windows lets only some users make symbolic links")
+    assert run("in.csv", "--output", "link.csv") == 1
+    assert "never overwritten" in capsys.readouterr().err
+    assert run(DATA / "reference/cs_100.csv", "--output", "link.csv") == 0
+    assert Path("link.csv").is_symlink() and "mass" in Path("in.csv").read_text()
 
 
 def test_a_full_disk_leaves_old_files_whole(folder, capsys, monkeypatch):
@@ -122,9 +133,7 @@ def test_a_full_disk_leaves_old_files_whole(folder, capsys, monkeypatch):
     assert Path("out.csv").read_text() == "old"
 
 
-@pytest.mark.filterwarnings("default")
-def test_an_uncertified_fit_is_an_error(capsys, monkeypatch):
-    monkeypatch.setattr(command, "mle", lambda data: bivcs.mle(data, max_iterations=1))
+def test_an_uncertified_fit_is_an_error(capsys, one_iteration):
     assert run(DATA / "reference/cs_100.csv") == 1
     assert "did not converge" in capsys.readouterr().err
 
@@ -143,13 +152,15 @@ def test_upload_form(monkeypatch):
     shown = []
     monkeypatch.setattr("IPython.display.display", shown.append)
     upload_form()
-    file, _, closed, *_, result = shown[0].children
+    file, _, closed, *_, limit, result = shown[0].children
+    assert "10 MB" in limit.value
 
     def upload(name, text):
         about = {"type": "", "size": 0, "last_modified": datetime.datetime.now(datetime.UTC)}
         file.value = [Bunch(about, name=name, content=text.encode())]
 
-    upload("touching.csv", TOUCHING)
+    upload("<i>touching.csv", TOUCHING)
+    assert "The fit of &lt;i&gt;touching.csv" in result.value
     assert "-1.386294" in result.value and "<img" in result.value
     assert "Median of X: reached by 1; 95% interval -∞ to ∞" in result.value
     closed.value = "both"

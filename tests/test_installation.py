@@ -67,7 +67,7 @@ def test_the_wheel_holds_the_library_and_nothing_else(source, wheel):
 def test_an_installed_copy_fits_the_published_data(way, request, tmp_path):
     run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
     scripts = tmp_path / "venv" / ("Scripts" if os.name == "nt" else "bin")
-    run(scripts / "pip", "install", request.getfixturevalue(way), cwd=tmp_path)
+    run(scripts / "pip", "install", "--no-compile", request.getfixturevalue(way), cwd=tmp_path)
     installed = json.loads(run(scripts / "pip", "list", "--format=json", cwd=tmp_path))
     assert [each for each in installed if each["name"].lower().startswith(BOOK_TOOLS)] == []
 

@@ -1,21 +1,18 @@
-"""Size limits, memory caps, interruption, progress, and installs that cannot be written to."""
+"""Size limits, interruption and progress."""
 
-import os
-import re
-import shutil
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 from samples import load
-from threadpoolctl import threadpool_info, threadpool_limits
 
 import bivcs_lib as bivcs
+from bivcs_lib.solver import intersections, listing, others, reduction
 
-linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and limits")
+linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals")
+PATIENCE = 120  # In seconds. It bounds a hang, and says nothing about speed.
 
 
 def test_too_many_mass_points_are_refused():
@@ -32,73 +29,84 @@ def test_too_many_rows_are_refused(monkeypatch, cmv):
         bivcs.sieved_mle(cmv, [(0, 0)])
 
 
+def interrupt(script, sign):
+    """Press Ctrl-C once a script has written the sign, and return what it then writes."""
+    prelude = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    command = [sys.executable, "-c", f"{prelude}{script}\nprint('finished')"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, **pipes) as process:
+        try:
+            assert any(sign in line for line in process.stderr)
+            process.send_signal(signal.SIGINT)
+            return process.communicate(timeout=PATIENCE)
+        finally:
+            process.kill()
+
+
 @linux
+def test_ctrl_c_stops_a_kernel_that_would_run_for_an_hour():
+    # Each of 4 million rectangles looks through a million points, none of which it holds. The sign
+    # comes from a timer, and so only if Python gets its turn while the job is under way.
+    script = """
+import sys, numpy as np
+from bivcs_lib.solver.intersections import serving_points
+ranks, points = np.zeros((4 * 10**6, 4), int), np.ones((10**6, 2), int)
+serving_points(ranks[:1], points)
+signal.signal(signal.SIGVTALRM, lambda *_: print("under way", file=sys.stderr, flush=True))
+signal.setitimer(signal.ITIMER_VIRTUAL, 0.5)
+signal.alarm(120)
+serving_points(ranks, points)
+"""
+    out, error = interrupt(script, "under way")
+    assert out == "" and "serving_points" in error and error.rstrip().endswith("KeyboardInterrupt")
+
+
+def masses(data):
+    return bivcs.mle(data).masses
+
+
 @pytest.mark.parametrize(
-    ("data", "task"),
+    ("module", "name", "job"),
     [
-        ("bivcs.simulation.linear().sample(10**6, rng=0)", "a fit of 1,000,000 rows"),
-        ("bivcs.Observations.from_intervals(x, x, y, y + 0.5)", "a Newton step on"),
+        (others, "_add_masses", masses),
+        (others, "_add_pairs", masses),
+        (intersections, "_gather", masses),
+        (intersections, "_cut", masses),
+        (reduction, "_exchange", masses),
+        (listing, "_cross_columns", bivcs.maximal_intersections),
     ],
 )
-def test_a_memory_cap_gives_a_clear_refusal(data, task):
-    script = f"""
-import resource, numpy as np, psutil, bivcs_lib as bivcs
-x, y = np.random.default_rng(0).random((2, 8000))
-bivcs.mle(bivcs.datasets.betensky_finkelstein())
-x = (4000 * x).round()
-data = {data}
-cap = psutil.Process().memory_info().vms + 200_000_000
-resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
-bivcs.mle(data)
-"""
-    error = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
-    assert re.search(f"ValueError: {task}.* MB of memory, and only [12]?\\d+ MB are free", error)
+def test_every_slow_kernel_works_in_batches_that_change_nothing(monkeypatch, module, name, job):
+    data, real, calls = load("reference/case2_100.csv"), getattr(module, name), []
+    monkeypatch.setattr(module, name, lambda *arguments: calls.append(1) or real(*arguments))
+    whole, n_whole = job(data), len(calls)
+    monkeypatch.setattr(module, "WORK_PER_CALL", 100)
+    calls.clear()
+    np.testing.assert_array_equal(job(data), whole)
+    assert len(calls) > 2 * n_whole > 0
 
 
 @linux
 def test_ctrl_c_stops_a_long_fit():
     script = """
-import signal, bivcs_lib as bivcs
-signal.signal(signal.SIGINT, signal.default_int_handler)
+import bivcs_lib as bivcs
 bivcs.mle(bivcs.datasets.betensky_finkelstein())
 bivcs.mle(bivcs.simulation.linear().sample(10**6, rng=0), progress=True)
-print("finished")
 """
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", script], **pipes) as process:
-        assert process.stderr.readline().startswith("iteration 0")
-        process.send_signal(signal.SIGINT)
-        out, error = process.communicate()
+    out, error = interrupt(script, "iteration 0")
     assert out == "" and error.rstrip().endswith("KeyboardInterrupt")
 
 
 @linux
 def test_ctrl_c_stops_a_long_band():
     script = """
-import signal, numpy as np, bivcs_lib as bivcs
-signal.signal(signal.SIGINT, signal.default_int_handler)
+import numpy as np, bivcs_lib as bivcs
+bivcs.inference.likelihood.PATIENCE = 0.1
 fit = bivcs.mle(bivcs.simulation.linear().sample(20_000, rng=0))
 bivcs.likelihood_interval(fit, np.linspace(0, 1, 5000), 0.5)
-print("finished")
 """
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, "-c", script], **pipes) as process:
-        assert any("ends" in line for line in process.stderr)  # Waits for the progress bar.
-        process.send_signal(signal.SIGINT)
-        out, error = process.communicate()
+    out, error = interrupt(script, "ends")  # The unit of the progress bar.
     assert out == "" and error.rstrip().endswith("KeyboardInterrupt")
-
-
-def test_a_fit_uses_one_thread_and_restores_the_setting(cmv):
-    def threads():
-        return {pool["num_threads"] for pool in threadpool_info()}
-
-    during = []
-    with threadpool_limits(2):
-        before = threads()
-        bivcs.mle(cmv, callback=lambda _: during.append(threads()))
-        assert threads() == before
-    assert during[0] == {1}
 
 
 def test_progress(capsys):
@@ -109,18 +117,3 @@ def test_progress(capsys):
     lines = capsys.readouterr().err.splitlines()
     assert len(lines) == fit.n_iterations + 1
     assert lines[-1].endswith(f"Fenchel gap {fit.fenchel_gap:.1e}")
-
-
-@linux
-def test_works_with_nowhere_to_write_a_cache(tmp_path):
-    # A file where each cache directory should be stops even the superuser.
-    package = tmp_path / "bivcs_lib"
-    shutil.copytree(Path(bivcs.__file__).parent, package, ignore=shutil.ignore_patterns("__py*"))
-    blocker = package / "solver" / "__pycache__"
-    blocker.touch()
-    blocked = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocker))
-    script = "import bivcs_lib as b; print(b.__file__, b.mle(b.datasets.coal_miners()).converged)"
-    command = [sys.executable, "-c", script]
-    out = subprocess.check_output(command, cwd=tmp_path, env=os.environ | blocked, text=True)
-    assert out.split() == [str(package / "__init__.py"), "True"]
-    assert not list(tmp_path.rglob("*.nbi"))

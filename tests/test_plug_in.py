@@ -50,7 +50,7 @@ def test_against_the_definition(table, bandwidths, support):
 
 def test_an_empty_window_is_nan_with_a_warning():
     estimate = bivcs.plug_in(linear().sample(50, rng=0), bandwidth=0.2)
-    with pytest.warns(RuntimeWarning, match=r"empty at 1 of 1 point, such as \(5, 0.5\)"):
+    with pytest.warns(bivcs.EmptyWindowWarning, match=r"empty at 1 of 1 point, such as \(5, 0.5\)"):
         assert np.isnan(estimate.cdf(5, 0.5))
 
 

@@ -1,5 +1,6 @@
 """Files as people save them give the clean file's result, or a message that says what is wrong."""
 
+import csv
 import io
 import re
 
@@ -176,10 +177,34 @@ def test_bad_options(options, message):
         read(CLEAN, **options)
 
 
+def test_a_header_of_20000_columns():
+    names, cells = "".join(f"marker_{k}," for k in range(20_000)), "7," * 20_000
+    header, *rows = CLEAN.splitlines(keepends=True)
+    data = read(names + header + "".join(cells + row for row in rows))
+    assert_array_equal(data.rectangles, RECTANGLES)
+
+
+def test_a_long_cell_in_a_column_that_is_not_used():
+    limit = csv.field_size_limit()
+    content = CLEAN.replace("count", "count,note").replace("3\n", f"3,{'x' * 2 * limit}\n")
+    assert_array_equal(read(content.replace("1,1\n", "1,1,\n")).rectangles, RECTANGLES)
+    assert csv.field_size_limit() == limit
+
+
+@pytest.mark.parametrize("name", ["t's {0}", "count", "left1 u"])
+def test_an_error_names_a_column_as_the_file_does(name):
+    content = f"{name},u,delta1,delta2\ninf,1,0,1\n"
+    with pytest.raises(ValueError) as caught:
+        read(content, columns={"t": name, "count": None})
+    assert str(caught.value) == (
+        f"line 2: column {name!r} = inf with column 'delta1' = 0 is an empty interval at infinity"
+    )
+
+
 def test_a_huge_file_is_refused_unread(tmp_path, monkeypatch):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(200_000_001)
-    monkeypatch.setattr("bivcs_lib.data.reader.open", None, raising=False)
+    monkeypatch.setattr("bivcs_lib.reading.text.open", None, raising=False)
     with pytest.raises(ValueError, match="limit of 200 MB"):
         bivcs.read_csv(tmp_path / "huge.csv")
 

@@ -1,34 +1,14 @@
-"""The Monte Carlo runner: its statistics, its seeds, its workers and its checkpoints."""
-
-import shutil
-import sqlite3
+"""The Monte Carlo runner: its statistics, its seeds and its workers."""
 
 import joblib
 import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
-from samples import DATA
+from samples import SMALL_STUDY as SMALL
 
 import bivcs_lib as bivcs
 from bivcs_lib.simulation import Estimator, linear, run_study, study, summarise, tilted, uniform
-
-ESTIMATORS = {
-    "MLE": Estimator("mle"),
-    "sieved SMLE": Estimator("smle", sieve=True),
-    "plug-in": Estimator("plug_in", bandwidth=0.4),
-}
-SMALL = {
-    "models": [linear(), uniform()],
-    "sizes": [60, 900],
-    "estimators": ESTIMATORS,
-    "t": [0.3, 0.6],
-    "u": 0.6,
-    "replications": 30,
-    "rng": 1,
-    "progress": False,
-    "summary": False,
-}
 
 
 @pytest.fixture(scope="module")
@@ -108,72 +88,16 @@ def test_runs_on_a_dask_cluster(estimates):
     assert_frame_equal(found, estimates, check_exact=True)
 
 
-def test_an_interrupted_study_resumes(estimates, tmp_path, monkeypatch):
-    calls, replicate = [], study._Plan._replicate
-
-    def counting(plan, *key):
-        calls.append(key)
-        if len(calls) == 100:
-            raise KeyboardInterrupt
-        return replicate(plan, *key)
-
-    monkeypatch.setattr(study._Plan, "_replicate", counting)
-    with pytest.raises(KeyboardInterrupt):
-        run_study(**SMALL, checkpoint=tmp_path / "study")
-    assert_frame_equal(run_study(**SMALL, checkpoint=tmp_path / "study"), estimates)
-    assert 120 <= len(calls) < 150 and calls.count(calls[0]) == 1  # Only one task is repeated.
-
-
-@pytest.mark.parametrize(
-    "change",
-    [
-        {"rng": 2},
-        {"models": [tilted()]},
-        {"inspection": tilted()},
-        {"replications": 2},
-        {"estimators": {"MLE": Estimator("mle", sieve=True)}},
-        {"u": 0.5},
-    ],
-)
-def test_a_checkpoint_with_other_settings_is_refused(tmp_path, change):
-    options = SMALL | {"replications": 1, "checkpoint": tmp_path / "study"}
-    run_study(**options)
-    name = "points" if "u" in change else next(iter(change))
-    with pytest.raises(ValueError, match=f"other settings .*{name}"):
-        run_study(**options | change)
-
-
-def test_a_checkpoint_of_format_1_is_read_whole(tmp_path, monkeypatch):
-    options = SMALL | {"replications": 2}
-    fresh = run_study(**options)
-    monkeypatch.delattr(study._Plan, "_replicate")
-    path = shutil.copy(DATA / "checkpoint_format_1.sqlite", tmp_path)
-    assert_frame_equal(run_study(**options, checkpoint=path), fresh, atol=1e-7)
-    with sqlite3.connect(path) as connection:
-        connection.execute("UPDATE study SET format = 2")
-    connection.close()
-    with pytest.raises(ValueError, match="format 2, from a later"):
-        run_study(**options, checkpoint=path)
-
-
-def test_another_file_is_not_overwritten(tmp_path):
-    path = tmp_path / "notes.csv"
-    path.write_text("precious,data\n" * 50)
-    with pytest.raises(ValueError, match="not the checkpoint of a study"):
-        run_study(**SMALL, checkpoint=path)
-    assert path.read_text() == "precious,data\n" * 50
-
-
-def test_failures_are_counted_and_announced(monkeypatch):
-    monkeypatch.setattr(study, "mle", lambda data: bivcs.mle(data, max_iterations=1))
+def test_failures_are_counted_and_announced(one_iteration):
     estimators = {"MLE": Estimator("mle"), "plug-in": Estimator("plug_in", bandwidth=0.05)}
-    with pytest.warns(
-        RuntimeWarning, match=r"50 estimates .* not converge, and \d+ are NaN"
-    ) as caught:
+    with pytest.warns(RuntimeWarning) as caught:
         table = run_study(
             [linear()], [70], estimators, 0.5, 0.5, replications=50, rng=0, progress=False
         )
-    assert len(caught) == 1
+    assert [(each.category, str(each.message).split()[0]) for each in caught] == [
+        (bivcs.ConvergenceWarning, "50"),
+        (bivcs.EmptyWindowWarning, str(table["empty"][1])),
+    ]
     assert table.replications.tolist() == [50, 50] and table.not_converged.tolist() == [50, 0]
     assert table["empty"][0] == 0 and 10 < table["empty"][1] < 40 and table.bias.notna().all()
 
@@ -188,6 +112,7 @@ def test_progress_bar(capsys):
     [
         ({"models": linear()}, "models must be a list"),
         ({"models": [linear(), linear()]}, "different names"),
+        ({"inspection": "tilted"}, "inspection must be a model"),
         ({"sizes": 100}, "sizes must be a list"),
         ({"estimators": {"MLE": bivcs.mle}}, "estimators must be like"),
         ({"replications": {60: 5}}, "replications for n = 900"),

@@ -89,9 +89,9 @@ class Run:
 
         def work(key: Key) -> calibration.Floats:
             cell, n, _ = key
-            with warnings.catch_warnings():
-                warnings.simplefilter("error", ConvergenceWarning)  # All must be certified.
-                return replicate(*cells[cell], n, _generator(key))
+            # All must be certified. A worker is a new process, with filters of its own.
+            warnings.simplefilter("error", ConvergenceWarning)
+            return replicate(*cells[cell], n, _generator(key))
 
         settings = {"models": list(map(asdict, models)), "designs": designs, "columns": columns}
         outcomes = run_replications(

@@ -1,97 +1,80 @@
-"""Turn a user's columns into arrays of floats, or say which row is wrong and why."""
+"""From a user's four columns and counts to the ends of rectangles, or which row is wrong and why.
 
-import datetime
-from collections.abc import Mapping
-from decimal import Decimal
-from numbers import Real
+A row whose count is 0 is ignored, whatever else it holds.
+"""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Bools, Floats
-
-# Floats represent every whole number up to here, and not every one beyond.
-LARGEST_WHOLE = 2**53
+from .._arrays import Floats
+from .._rows import LARGEST_WHOLE, Column, as_column, refuse
 
 
-class RowError(ValueError):
-    """A fault in one row, which a reader of files can report by its line instead."""
-
-    def __init__(self, row: int, cause: str) -> None:
-        super().__init__(row, cause)
-        self.row, self.cause = row, cause
-
-    def __str__(self) -> str:
-        return f"row {self.row} (counting from 0): {self.cause}"
-
-
-def refuse(bad: Bools, cause: str, *columns: Floats) -> None:
-    """Raise for the first bad row, whose entries in ``columns`` fill the braces in ``cause``."""
-    rows = np.flatnonzero(bad)
-    if rows.size:
-        others = f" ({rows.size} rows have this fault)" if rows.size > 1 else ""
-        entries = (repr(float(column[rows[0]])).removesuffix(".0") for column in columns)
-        raise RowError(int(rows[0]), cause.format(*entries) + others)
-
-
-def as_column(name: str, values: ArrayLike) -> Floats:
-    """Copy ``values`` into a vector of floats, in which missing entries are NaN."""
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise ValueError(f"{name} must hold one number per row, but it is ragged") from None
-    if array.ndim != 1:
-        raise ValueError(f"{name} must hold one number per row, but has shape {array.shape}")
-    if array.dtype.kind in "mM":
-        raise ValueError(f"{name} holds dates or durations; convert them to numbers, such as days")
-    if array.dtype.kind in "iu":
-        too_large = (array > LARGEST_WHOLE) | (array < -LARGEST_WHOLE)
-        refuse(too_large, f"{name} is beyond 2**53, too large to be held exactly")
-    if array.dtype.kind in "biuf":
-        column = array.astype(np.float64)
-    else:
-        entries = np.asarray(values, dtype=object)
-        column = np.array([as_number(name, row, entry) for row, entry in enumerate(entries)])
-    if isinstance(values, np.ma.MaskedArray):
-        column[np.ma.getmaskarray(values)] = np.nan
-    return column
-
-
-def as_number(name: str, row: int, entry: object) -> float:
-    """Return one entry as a float, which is NaN if it is missing."""
-    if isinstance(entry, datetime.date | datetime.timedelta | np.datetime64 | np.timedelta64):
-        raise RowError(
-            row, f"{name} is '{entry}', a date or a duration; give a number, such as days"
-        )
-    if isinstance(entry, Real | Decimal | np.bool_):
-        return float(entry)
-    if entry is None or type(entry).__name__ == "NAType":  # pandas.NA, without importing pandas
-        return np.nan
-    raise RowError(row, f"{name} is {entry!r}, which is not a number")
-
-
-def as_table(
+def as_columns(
     named: Mapping[str, ArrayLike], counts: ArrayLike | None
-) -> tuple[list[Floats], Floats]:
-    """Return the columns and the counts, of one length and complete wherever the count is not 0."""
+) -> tuple[list[Column], Column]:
+    """Return some arrays and their counts, 1 by default, as columns of one length."""
     if counts is not None:
         named = {**named, "counts": counts}
-    columns = {name: as_column(name, values) for name, values in named.items()}
-    lengths = [len(column) for column in columns.values()]
+    columns = [as_column(name, values) for name, values in named.items()]
+    lengths = [len(column.values) for column in columns]
     if min(lengths) != max(lengths):
-        listing = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())
+        listing = ", ".join(f"{name} has {len(values)}" for name, values in columns)
         raise ValueError(
             f"row {min(lengths)} (counting from 0) is incomplete: "
             f"the columns have unequal lengths ({listing})"
         )
-    f = columns.pop("counts", np.ones(lengths[0]))
-    refuse(np.isnan(f), "the count is missing (NaN)")
-    refuse(f < 0, "the count {} is negative", f)
-    refuse(np.isinf(f) | (f != np.floor(f)), "the count {} is not a whole number", f)
+    f = np.ones(lengths[0]) if counts is None else columns.pop().values
+    return columns, Column("the count", f)
+
+
+def status_ends(columns: Sequence[Column], counts: Column) -> list[Floats]:
+    """Return L1, R1, L2, R2 for the columns t, u, delta1, delta2."""
+    _check_complete(columns, counts)
+    t, u, delta1, delta2 = columns
+    used, ends = counts.values > 0, []
+    for time, delta in (t, delta1), (u, delta2):
+        happened = delta.values == 1
+        refuse(used & ~happened & (delta.values != 0), "{0.name} is {0.value}, not 0 or 1", delta)
+        left = np.where(happened, -np.inf, time.values)
+        right = np.where(happened, time.values, np.inf)
+        cause = "{0.name} = {0.value} with {1.name} = {1.value} is an empty interval at infinity"
+        refuse(used & (left == right), cause, time, delta)
+        ends += [left, right]
+    return ends
+
+
+def interval_ends(columns: Sequence[Column], counts: Column) -> list[Floats]:
+    """Return the values of the columns L1, R1, L2, R2, if each pair is an interval."""
+    _check_complete(columns, counts)
+    used = counts.values > 0
+    for left, right in columns[:2], columns[2:]:
+        cause = "{0.name} = {0.value} is greater than {1.name} = {1.value}"
+        refuse(used & (left.values > right.values), cause, left, right)
+        cause = "{0.name} and {1.name} are both {0.value}, an empty interval at infinity"
+        refuse(used & (left.values == right.values) & np.isinf(left.values), cause, left, right)
+    return [column.values for column in columns]
+
+
+def closed_pair(closed: str | Sequence[str]) -> tuple[str, str]:
+    """Return "right" or "both" for each coordinate."""
+    pair = (closed, closed) if isinstance(closed, str) else closed
+    if not np.iterable(pair) or len(pair) != 2 or any(c not in ("right", "both") for c in pair):
+        raise ValueError(f'closed must be "right", "both" or a pair of them, not {closed!r}')
+    return str(pair[0]), str(pair[1])
+
+
+def _check_complete(columns: Sequence[Column], counts: Column) -> None:
+    """Refuse counts that are not numbers of subjects, and gaps in the rows that count."""
+    f = counts.values
+    refuse(np.isnan(f), "{0.name} is missing (NaN)", counts)
+    refuse(f < 0, "{0.name} {0.value} is negative", counts)
+    refuse(np.isinf(f) | (f != np.floor(f)), "{0.name} {0.value} is not a whole number", counts)
     if not f.any():
         raise ValueError(f"no subjects: {'every count is 0' if f.size else 'there are no rows'}")
     if f.max() > LARGEST_WHOLE or f.sum() > LARGEST_WHOLE:
         raise ValueError("the counts add up to more than 2**53, too many to be held exactly")
-    for name, column in columns.items():
-        refuse(np.isnan(column) & (f > 0), f"{name} is missing (NaN)")
-    return list(columns.values()), f
+    for column in columns:
+        refuse(np.isnan(column.values) & (f > 0), "{0.name} is missing (NaN)", column)

@@ -1,16 +1,19 @@
 """Censored pairs of event times, each held as the rectangle that is known to contain it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Immutable, Ints
+from .._rows import rows_called
 from .._text import count_of, interval
-from .checks import as_table, refuse
-from .headers import Columns, locate
+from ..reading.frames import frame_table
+from ..reading.headers import Columns
+from ..reading.tables import Table
+from .checks import as_columns, closed_pair, interval_ends, status_ends
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,17 +84,8 @@ class Observations(Immutable):
         array([[-inf,   2.,   3.,  inf],
                [  5.,  inf, -inf,   1.]])
         """
-        columns, f = as_table({"t": t, "u": u, "delta1": delta1, "delta2": delta2}, counts)
-        ends = []
-        for axis, name in enumerate("tu"):
-            time, delta = columns[axis], columns[axis + 2]
-            indicator = f"delta{axis + 1}"
-            refuse((delta != 0) & (delta != 1) & (f > 0), f"{indicator} is {{}}, not 0 or 1", delta)
-            left, right = np.where(delta == 1, -np.inf, time), np.where(delta == 1, time, np.inf)
-            cause = f"{name} = {{}} with {indicator} = {{}} is an empty interval at infinity"
-            refuse((left == right) & (f > 0), cause, time, delta)
-            ends += [left, right]
-        return cls._from_checked(ends, f, ("right", "right"))
+        columns, f = as_columns({"t": t, "u": u, "delta1": delta1, "delta2": delta2}, counts)
+        return cls._from_checked(status_ends(columns, f), f.values, ("right", "right"))
 
     @classmethod
     def from_intervals(
@@ -126,17 +120,10 @@ class Observations(Immutable):
         >>> Observations.from_intervals([0, 3], [3, 3], [6, 0], [np.inf, 3], counts=[4, 1])
         Observations: 5 subjects in 2 rectangles, read as (L1, R1] × (L2, R2]
         """
-        pair = (closed, closed) if isinstance(closed, str) else closed
-        if not np.iterable(pair) or len(pair) != 2 or any(c not in ("right", "both") for c in pair):
-            raise ValueError(f'closed must be "right", "both" or a pair of them, not {closed!r}')
+        pair = closed_pair(closed)
         named = {"left1": left1, "right1": right1, "left2": left2, "right2": right2}
-        ends, f = as_table(named, counts)
-        for k, (left, right) in enumerate((ends[:2], ends[2:]), start=1):
-            cause = f"left{k} = {{}} is greater than right{k} = {{}}"
-            refuse((left > right) & (f > 0), cause, left, right)
-            cause = f"left{k} and right{k} are both {{}}, an empty interval at infinity"
-            refuse((left == right) & np.isinf(left) & (f > 0), cause, left)
-        return cls._from_checked(ends, f, (str(pair[0]), str(pair[1])))
+        columns, f = as_columns(named, counts)
+        return cls._from_checked(interval_ends(columns, f), f.values, pair)
 
     @classmethod
     def from_frame(
@@ -173,21 +160,7 @@ class Observations(Immutable):
         >>> Observations.from_frame(frame, columns=names, missing="drop").notes
         ('Left out 1 row with a missing value.',)
         """
-        import pandas as pd
-
-        from .tables import from_table
-
-        if not isinstance(frame, pd.DataFrame):
-            raise ValueError(f"frame must be a pandas DataFrame, not {type(frame).__name__}")
-        header = list(frame.columns)
-        return from_table(
-            header,
-            locate(header, columns),
-            lambda k: frame.iloc[:, k].to_numpy(),
-            lambda row: f"row {frame.index[row]}",
-            closed,
-            missing,
-        )
+        return from_table(frame_table(frame, columns, missing), closed)
 
     @classmethod
     def _from_checked(cls, ends: list[Floats], counts: Floats, closed: tuple[str, str]) -> Self:
@@ -233,6 +206,22 @@ class Observations(Immutable):
             f"{count_of(len(self.counts), 'rectangle')}, read as {first}L1, R1] × {second}L2, R2]"
         )
         return "\n  ".join([title, *remarks(self)])
+
+
+def from_table(table: Table, closed: str | Sequence[str]) -> Observations:
+    """Check the table of a file or a frame, with errors that name its own rows and columns."""
+    pair = closed_pair(closed)
+    if table.is_status and pair != ("right", "right"):
+        raise ValueError("closed applies to intervals; in current status data, 1 means X ≤ t")
+    to_ends = status_ends if table.is_status else interval_ends
+    with rows_called(table.place):
+        ends = to_ends(table.columns, table.counts)
+    return replace(
+        Observations._from_checked(ends, table.counts.values, pair),
+        notes=table.notes,
+        event_names=table.event_names,
+        time_names=table.time_names,
+    )
 
 
 def remarks(data: Observations) -> list[str]:

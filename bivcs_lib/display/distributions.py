@@ -14,7 +14,7 @@ from .._arrays import Floats
 from ..data.observations import Observations
 from ..estimators.plug_in import PlugInGrid
 from ..estimators.result import MLEResult
-from .style import COLORS, shades
+from .style import color_of, shades
 from .window import Limits, choose_limits, prepare
 
 Function = Callable[[ArrayLike, ArrayLike], Floats]
@@ -51,13 +51,13 @@ def plot_surface(
     """
     if ax is not None and not isinstance(ax, Axes3D):
         raise ValueError('a surface needs axes made with projection="3d"')
-    cdf, label = function_and_label(estimate)
+    cdf, _ = function_and_label(estimate)
     t, u = _samples(estimate, xlim, 0, 60), _samples(estimate, ylim, 1, 60)
     if ax is None:
         ax = plt.figure(layout="constrained").add_subplot(projection="3d")
     prepare(ax, (t[0], t[-1]), (u[0], u[-1]), "t", "u")
     t, u = np.meshgrid(t, u)
-    face = shades(color or COLORS[label])(0.4)
+    face = shades(color or color_of(estimate))(0.4)
     ax.plot_surface(t, u, cdf(t, u), rstride=1, cstride=1, color=face, lw=0, antialiased=False)
     ax.set_zlabel(ax.get_zlabel() or "F", rotation=0, labelpad=0)
     ax.zaxis.set_rotate_label(False)
@@ -90,7 +90,7 @@ def plot_levels(
     >>> fit = bivcs.mle(bivcs.datasets.betensky_finkelstein())
     >>> ax = plot_levels(fit, xlim=(0, 18), ylim=(0, 24))
     """
-    cdf, label = function_and_label(estimate)
+    cdf, _ = function_and_label(estimate)
     t, u = _samples(estimate, xlim, 0, 200), _samples(estimate, ylim, 1, 200)
     ax = prepare(ax, (t[0], t[-1]), (u[0], u[-1]), "t", "u")
     values = cdf(*np.meshgrid(t, u))
@@ -98,7 +98,7 @@ def plot_levels(
         levels = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, np.nanmax(values) or 1)
     steps = np.asarray(levels, dtype=float)
     values = np.clip(values, steps[0], steps[-1])
-    filled = ax.contourf(t, u, values, levels=steps, cmap=shades(color or COLORS[label]))
+    filled = ax.contourf(t, u, values, levels=steps, cmap=shades(color or color_of(estimate)))
     ax.contour(t, u, values, levels=steps[1:-1], colors="0.15", linewidths=0.5)
     if colorbar:
         ax.figure.colorbar(filled, ax=ax, label="F(t, u)")

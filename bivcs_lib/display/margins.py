@@ -14,7 +14,7 @@ from ..inference.likelihood import likelihood_interval
 from ..inference.margins import MOST_TIMES, thin_out
 from ..inference.quadrants import on_margin
 from .distributions import Estimate, Function, default_extent, function_and_label
-from .style import COLORS, literal, unused_color
+from .style import color_of, literal, unused_color
 from .window import Limits, choose_limits, note_outliers, prepare, time_limits
 
 # The points (t, u) that a curve shows at some times.
@@ -69,12 +69,12 @@ def plot_margin(
     >>> ax = plot_margin(bivcs.mle(bivcs.datasets.betensky_finkelstein()), axis=1, band=True)
     """
     axis = which_axis(axis)
-    cdf, kind = function_and_label(estimate)
+    cdf, own_label = function_and_label(estimate)
     if band and not isinstance(estimate, MLEResult):
-        raise ValueError(f"a likelihood band needs the result of mle(data), not the {kind}")
+        raise ValueError(f"a likelihood band needs the result of mle(data), not the {own_label}")
     ax = _margin_axes(estimate, axis, xlim, survival, ax)
-    color = color or unused_color(ax, COLORS.get(kind, COLORS["MLE"]))
-    name = literal(kind if label is None else label)
+    color = color or unused_color(ax, color_of(estimate))
+    name = literal(own_label if label is None else label)
 
     def path(times: Floats) -> tuple[ArrayLike, ArrayLike]:
         return on_margin(times, axis)

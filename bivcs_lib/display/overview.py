@@ -1,5 +1,7 @@
 """One figure for a whole fit: what it says of the two events together, and of each alone."""
 
+from typing import NamedTuple
+
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,18 +9,25 @@ from matplotlib.figure import Figure
 
 from .._arrays import Floats
 from .._options import Rng, whole_number
-from ..data.observations import finite_ends, inspected_together
-from ..estimators.bootstrap import bootstrap
+from ..data.observations import Observations, finite_ends, inspected_together
 from ..estimators.result import MLEResult, require_fit
-from ..estimators.sieve import SIEVED
 from ..estimators.smle import smle
-from ..inference.quadrants import on_margin
+from ..inference.bootstrap import bootstrap
 from .margins import PALE, SHARES, band_steps, plot_margin, step_times
 from .rectangles import plot_masses
-from .style import COLORS, literal
+from .style import color_of, literal
 from .window import MARGIN, note_outliers, prepare, time_limits, time_scale
 
 LEVEL = 0.95
+# A smooth curve is drawn through so many times.
+SMOOTH_TIMES = 100
+
+
+class Workers(NamedTuple):
+    """The options of the intervals that say how they are computed, and not what they are."""
+
+    n_jobs: int | None
+    progress: bool
 
 
 def plot_overview(
@@ -60,102 +69,117 @@ def plot_overview(
     require_fit(fit)
     if n_resamples is not None:
         whole_number("n_resamples", n_resamples, least=0)
-    band = n_resamples != 0
-    obstacle = _obstacle(fit)
+    band_wanted, obstacle = n_resamples != 0, _obstacle_to_band(fit)
+    band = band_wanted and obstacle is None
+    workers = Workers(n_jobs, progress)
 
     figure = plt.figure(figsize=(7.4, 6.6), layout="constrained")
-    joint, *margins = figure.subplot_mosaic("jj;xy").values()
-    scales = [time_scale(fit.data, axis) for axis in (0, 1)]
-    for ax, scale in zip(margins, scales, strict=True):
-        ax.set_xscale(scale)
-    joint.set_xscale(scales[0])
+    panels = figure.subplot_mosaic([["joint", "joint"], ["X", "Y"]])
+    joint, margins = panels["joint"], [panels["X"], panels["Y"]]
     try:
         if inspected_together(fit.data):
-            _plot_diagonal(joint, fit, band and not obstacle, n_jobs, progress)
+            _plot_diagonal(joint, fit, band, workers)
         else:
-            joint.set_yscale(scales[1])
             _plot_masses(joint, fit)
         for axis, ax in enumerate(margins):
-            plot_margin(
-                fit, axis=axis, ax=ax, band=band and not obstacle, n_jobs=n_jobs, progress=progress
-            )
+            ax.set_xscale(time_scale(fit.data, axis))
+            plot_margin(fit, axis=axis, ax=ax, band=band, n_jobs=n_jobs, progress=progress)
         if n_resamples:
-            _add_smle(margins, fit, n_resamples, rng, n_jobs, progress)
+            _add_smle(margins, fit, n_resamples, rng, workers)
     except BaseException:
         plt.close(figure)  # Or a notebook would show the half that was drawn.
         raise
     handles, labels = margins[0].get_legend_handles_labels()
-    title = f"No likelihood band, since {obstacle}" if band and obstacle else None
+    title = f"No likelihood band, since {obstacle}" if band_wanted and obstacle else None
     figure.legend(handles, labels, title=title, loc="outside lower center", ncols=3)
     return figure
 
 
-def _obstacle(fit: MLEResult) -> str:
+def _obstacle_to_band(fit: MLEResult) -> str | None:
     """Say why a fit can have no likelihood band, if that is so."""
-    if fit.label == SIEVED:
+    if fit.sieved:
         return "the fit is on a sieve"
-    return "" if fit.converged else "the fit did not converge"
+    if not fit.converged:
+        return "the fit did not converge"
+    return None
 
 
 def _plot_masses(ax: Axes, fit: MLEResult) -> None:
-    data, labels = fit.data, []
-    for event, time, plain in zip(data.event_names, data.time_names, "xy", strict=True):
-        own = [name for name in (event, time) if name not in ("X", "Y", "t", "u")]
-        labels.append(literal(own[-1] if own and own[0] in own[-1] else ": ".join(own)) or plain)
-    ax.set(xlabel=labels[0], ylabel=labels[1], title="Masses of the MLE")
+    data = fit.data
+    ax.set(xscale=time_scale(data, 0), yscale=time_scale(data, 1), title="Masses of the MLE")
+    ax.set(xlabel=literal(_event_time(data, 0)), ylabel=literal(_event_time(data, 1)))
     xlim = time_limits(data.rectangles, data.counts, 0, ax.get_xscale(), MARGIN)
     ylim = time_limits(data.rectangles, data.counts, 1, ax.get_yscale(), MARGIN)
     plot_masses(fit, xlim=xlim, ylim=ylim, ax=ax)
 
 
-def _plot_diagonal(
-    ax: Axes, fit: MLEResult, band: bool, n_jobs: int | None, progress: bool
-) -> None:
-    data, color = fit.data, COLORS["MLE"]
-    # With t = u the four ends of a row hold one time, so all of them go on one axis.
-    both = np.vstack((data.rectangles, data.rectangles[:, [2, 3, 0, 1]]))
-    ends = finite_ends(both, 0)
-    limits = time_limits(both, np.tile(data.counts, 2), 0, ax.get_xscale())
-    prepare(ax, limits, SHARES, literal(data.time_names[0]), "share with both")
-    note_outliers(ax, ends)
-    ax.set_title(literal("Both {} and {}".format(*data.event_names)), loc="left")
+def _event_time(data: Observations, axis: int) -> str:
+    """Name an axis of the plane by the names that the data have of their own, as "CMV: months"."""
+    event, time = data.event_names[axis], data.time_names[axis]
+    has_event, has_time = event != "XY"[axis], time != "tu"[axis]
+    if has_event and has_time:
+        return time if event in time else f"{event}: {time}"
+    if has_event:
+        return event
+    return time if has_time else "xy"[axis]
 
-    times = step_times(ax, np.union1d(*(finite_ends(fit.rectangles, k) for k in (0, 1))))
+
+def _plot_diagonal(ax: Axes, fit: MLEResult, band: bool, workers: Workers) -> None:
+    data, color = fit.data, color_of(fit)
+    # A row may lack one result, so the time axis takes the intervals of both events.
+    intervals = np.vstack((data.rectangles[:, :2], data.rectangles[:, 2:]))
+    inspections = finite_ends(intervals, 0)
+    ax.set_xscale(time_scale(data, 0))
+    limits = time_limits(intervals, np.tile(data.counts, 2), 0, ax.get_xscale())
+    prepare(ax, limits, SHARES, literal(data.time_names[0]), "share with both")
+    note_outliers(ax, inspections)
+    first, second = data.event_names
+    ax.set_title(literal(f"Both {first} and {second}"), loc="left")
+
+    jumps = np.union1d(finite_ends(fit.rectangles, 0), finite_ends(fit.rectangles, 1))
+    times = step_times(ax, jumps)
     product = fit.cdf(times, np.inf) * fit.cdf(np.inf, times)
     ax.step(times, fit.cdf(times, times), where="post", color=color, label="MLE of F(t, t)")
     label = "if independent: the product of the margins"
     ax.step(times, product, where="post", color="0.2", linestyle="--", lw=1.2, label=label)
     if band:
-
-        def diagonal(times: Floats) -> tuple[Floats, Floats]:
-            return times, times
-
-        steps = band_steps(ax, fit, diagonal, ends, LEVEL, n_jobs, progress)
-        ax.fill_between(*steps, color=color, alpha=PALE, lw=0)
+        times, low, high = band_steps(
+            ax, fit, _on_diagonal, inspections, LEVEL, workers.n_jobs, workers.progress
+        )
+        ax.fill_between(times, low, high, color=color, alpha=PALE, lw=0)
     ax.legend(loc="best", frameon=False)
 
 
+def _on_diagonal(times: Floats) -> tuple[Floats, Floats]:
+    return times, times
+
+
 def _add_smle(
-    margins: list[Axes],
-    fit: MLEResult,
-    n_resamples: int,
-    rng: Rng,
-    n_jobs: int | None,
-    progress: bool,
+    margins: list[Axes], fit: MLEResult, n_resamples: int, rng: Rng, workers: Workers
 ) -> None:
-    ends = [finite_ends(fit.data.rectangles, axis) for axis in (0, 1)]
-    if min(map(len, ends)) < 2:
+    x_ends, y_ends = finite_ends(fit.data.rectangles, 0), finite_ends(fit.data.rectangles, 1)
+    if len(x_ends) < 2 or len(y_ends) < 2:
         margins[0].set_title("Too few distinct times for the SMLE")
         return
-    smooth, color = smle(fit), COLORS["SMLE"]
-    times = [np.linspace(each[0], each[-1], 100) for each in ends]
-    points = [np.broadcast_arrays(*on_margin(times[axis], axis)) for axis in (0, 1)]
-    t, u = np.stack(points, axis=1)  # One bootstrap serves both margins.
-    result = bootstrap(
-        smooth, t, u, n_resamples=n_resamples, rng=rng, n_jobs=n_jobs, progress=progress
-    )
-    low, high = result.confidence_interval
-    for axis, ax in enumerate(margins):
-        ax.plot(times[axis], smooth.cdf(t[axis], u[axis]), color=color, label="SMLE")
-        area = ax.fill_between(times[axis], low[axis], high[axis], color=color, alpha=0.25, lw=0)
+    x_times = np.linspace(x_ends[0], x_ends[-1], SMOOTH_TIMES)
+    y_times = np.linspace(y_ends[0], y_ends[-1], SMOOTH_TIMES)
+    # One bootstrap serves both margins: row 0 has the points (x, ∞), and row 1 the points (∞, y).
+    infinite = np.full(SMOOTH_TIMES, np.inf)
+    t, u = np.array([x_times, infinite]), np.array([infinite, y_times])
+    smooth = smle(fit)
+    low, high = bootstrap(
+        smooth,
+        t,
+        u,
+        n_resamples=n_resamples,
+        rng=rng,
+        n_jobs=workers.n_jobs,
+        progress=workers.progress,
+    ).confidence_interval
+
+    color = color_of(smooth)
+    for axis, times in enumerate((x_times, y_times)):
+        ax = margins[axis]
+        ax.plot(times, smooth.cdf(t[axis], u[axis]), color=color, label="SMLE")
+        area = ax.fill_between(times, low[axis], high[axis], color=color, alpha=0.25, lw=0)
         area.set_label("its bootstrap band, blind to bias")

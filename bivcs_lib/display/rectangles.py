@@ -15,7 +15,7 @@ from ..data.observations import Observations, require_observations
 from ..estimators.result import MLEResult, require_fit
 from ..solver.ranks import close_ends
 from ..solver.sweep import weight_covering
-from .style import COLORS, OUTCOMES, shades
+from .style import COLORS, OUTCOMES, color_of, literal, shades
 from .window import MARGIN, Limits, cells, choose_limits, prepare
 
 # Area of the disc of a mass of 1, in square points.
@@ -109,12 +109,12 @@ def plot_masses(
     ends = np.vstack((fit.data.rectangles, fit.rectangles))
     xlim, ylim = choose_limits(xlim, ends, 0, MARGIN), choose_limits(ylim, ends, 1, MARGIN)
     ax = prepare(ax, xlim, ylim, "x", "y")
-    color = COLORS[fit.label]
+    color = color_of(fit)
     _draw(ax, fit.rectangles, color, opacity=0.18)
     x, y = _visible_centres(ax, fit.rectangles)
     areas = DISC_AREA * fit.masses
     discs = ax.scatter(x, y, s=areas, color=color, alpha=0.85, linewidths=0, zorder=3)
-    discs.set(label=fit.label, clip_on=False)  # A mass may lie on the edge of the plot.
+    discs.set(label=literal(fit.label), clip_on=False)  # A mass may lie on the edge of the plot.
     if len(fit.masses) <= LABELLED:
         for centre, mass, area in zip(np.column_stack((x, y)), fit.masses, areas, strict=True):
             offset = 0.35 * np.sqrt(area) + 2
@@ -165,7 +165,7 @@ def plot_fenchel(
     mesh = ax.pcolormesh(x_edges, y_edges, values, cmap=cmap, norm=norm)
     ax.figure.colorbar(mesh, ax=ax, label="D(x, y)", extend="both")
     centres = _visible_centres(ax, fit.rectangles)
-    ax.scatter(*centres, s=60, facecolors="none", edgecolors=COLORS[fit.label], linewidths=1.6)
+    ax.scatter(*centres, s=60, facecolors="none", edgecolors=color_of(fit), linewidths=1.6)
     return ax
 
 

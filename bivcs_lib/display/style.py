@@ -6,6 +6,11 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap, to_hex, to_rgb
 
+from ..estimators.least_squares import LeastSquaresResult
+from ..estimators.plug_in import PlugInGrid, PlugInResult
+from ..estimators.result import MLEResult
+from ..estimators.smle import SMLEResult
+
 #: Colours by estimator, from the palette of Okabe and Ito, which colour-blind readers can tell
 #: apart. "violation" marks a Fenchel process above 1.
 COLORS = MappingProxyType(
@@ -30,6 +35,25 @@ OUTCOMES = (
 )
 # For further fits in one panel, from the same source.
 GROUPS = ("#882255", "#999933", "#332288", "#44AA99", "#CC6677", "#117733", "#AA4499")
+
+
+def color_of(estimate: object) -> str:
+    """Return the colour of a result's estimator, whatever its label, or that of a true function."""
+    match estimate:
+        case MLEResult(sieved=True):
+            return COLORS["sieved MLE"]
+        case MLEResult():
+            return COLORS["MLE"]
+        case SMLEResult():
+            return COLORS["SMLE"]
+        case PlugInResult() | PlugInGrid():
+            return COLORS["plug-in"]
+        case LeastSquaresResult():
+            return COLORS["least squares"]
+    if callable(estimate):
+        return COLORS["truth"]
+    # An object of the user's own may ask for one of these colours by its name.
+    return COLORS.get(getattr(estimate, "label", ""), COLORS["MLE"])
 
 
 def unused_color(ax: Axes, preferred: str) -> str:

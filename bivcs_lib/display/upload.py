@@ -7,18 +7,26 @@ from html import escape
 
 import matplotlib.pyplot as plt
 
-from ..data.headers import parse_columns
-from ..data.reader import read_csv
+from ..data.files import read_csv
 from ..estimators.mle import mle
 from ..inference.margins import quantile_interval
+from ..reading.headers import parse_columns
 from .overview import plot_overview
 from .widgets import STATIC, column, load_widgets
 
 NOTICE = "The upload form appears here when you run this cell in Jupyter."
+# Jupyter drops a longer message before it reaches the kernel, so the form can only warn of it.
+LIMIT = (
+    "A file may have up to 10 MB. Jupyter drops a larger one without a word, so check the name "
+    "above the result. Drag such a file into the file browser, and use <code>read_csv</code>."
+)
 
 
 def upload_form() -> None:
-    """Show a button for a CSV file, the options for reading it, and then its fit."""
+    """Show a button for a CSV file, the options for reading it, and then its fit.
+
+    Jupyter lets through files of up to 10 MB. The result names the file that it is about.
+    """
     from IPython.display import HTML, display
 
     if os.environ.get(STATIC):
@@ -42,7 +50,8 @@ def upload_form() -> None:
     def refit(_: object) -> None:
         if not file.value:
             return
-        result.value = "<p>Fitting…</p>"
+        name = escape(file.value[0].name)
+        result.value = f"<p>Fitting {name}…</p>"
         try:
             data = read_csv(
                 io.BytesIO(file.value[0].content),
@@ -58,14 +67,15 @@ def upload_form() -> None:
                 plt.close(figure)
             medians = [quantile_interval(fit, 0.5, axis=k, progress=False) for k in (0, 1)]
         except Exception as error:  # Jupyter would hide it in a log.
-            result.value = f"<p>{escape(f'{file.value[0].name}: {error}')}</p>"
+            result.value = f"<p>{name}: {escape(str(error))}</p>"
             return
         source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
         alt = "The joint estimate, and its two margins with their likelihood bands."
         summary = fit._summary(median_intervals=medians).html()
-        result.value = f'<img src="{source}" alt="{alt}" style="max-width: 100%">{summary}'
+        image = f'<img src="{source}" alt="{alt}" style="max-width: 100%">'
+        result.value = f"<p><strong>The fit of {name}</strong></p>{image}{summary}"
 
     controls = [file, columns, closed, missing, decimal]
     for control in controls:
         control.observe(refit, "value")
-    display(column([*controls, result], NOTICE))
+    display(column([*controls, widgets.HTML(LIMIT), result], NOTICE))

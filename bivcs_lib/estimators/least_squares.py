@@ -8,27 +8,31 @@ The MLE's sweep and support reduction solve this too. A spare point beyond the g
 missing mass, so that Σ p_j = 1 and the residuals are (H − δ1')p. That constraint can be dropped in
 turn: if q ≥ 0 minimises ‖(H − δ1')q‖² + (Σ q_j − 1)², in the norm weighted by w, then p is q
 divided by its sum.
+
+The loop is not ``newton.ascend``, most of which serves the logarithm. Here the criterion is itself
+a quadratic, so a step never needs to be shortened, and a fitted value may well be 0.
 """
 
 import warnings
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Immutable, broadcast_floats
+from .._arrays import Floats, Immutable, Ints, broadcast_floats
 from .._options import positive_number
 from .._text import certificate, count_of
+from .._threads import one_thread
 from .._warnings import ConvergenceWarning
 from ..data.observations import Observations, require_observations
+from ..solver.families import Rectangles
 from ..solver.incidence import Incidence
 from ..solver.limits import check_hessian
 from ..solver.newton import ROUNDING_GAP, STEP_ACCURACY, with_candidates, without_dust
-from ..solver.ranks import Rectangles, grid_through
+from ..solver.ranks import grid_through
 from ..solver.reduction import reduce_support
 from ..solver.sweep import Sweep, blocks_for, mass_below
-from ..solver.threads import one_thread
 from .result import distribution
 
 MAX_ITERATIONS = 500
@@ -110,53 +114,77 @@ def isotonic_least_squares(data: Observations, *, tol: float = 1e-10) -> LeastSq
     require_observations(data)
     tol = positive_number("tol", tol)
     t, u, delta1, delta2 = data.to_current_status()
-    delta, weights = delta1 * delta2, data.counts / data.n_subjects
+    delta = delta1 * delta2
     xs, ys, corners = grid_through(t, u)
-    ranks = np.zeros((len(t), 4), np.int64)
-    ranks[:, 1::2] = corners
-    quadrants = Rectangles(ranks, len(xs) + 1, len(ys) + 1)
-    sweep, spare = Sweep(ranks, len(xs), len(ys)), np.array([[len(xs), len(ys)]])
-
-    points, q = spare, np.array([1 / (1 + weights @ delta)])
     with one_thread():
-        for n_iterations in range(MAX_ITERATIONS + 1):
-            points, q = points[q > 0], q[q > 0]
-            fitted = Incidence(quadrants, points).probabilities(q / q.sum())[quadrants.group]
-            residuals = weights * (delta - fitted)
-            multiplier = float(residuals @ fitted)  # The mean of S under p.
-            candidates, values = sweep.maxima(residuals, blocks_for(len(points)), floor=multiplier)
-            gap = float(values.max(initial=max(multiplier, 0))) - multiplier
-            if gap <= max(tol, ROUNDING_GAP) or n_iterations == MAX_ITERATIONS:
-                break
-            points, q = with_candidates(points, q, np.vstack((candidates, spare)))
-            check_hessian(len(points), n_rows=len(points))
-            incidence = Incidence(quadrants, points)
-            inside = incidence.gram(quadrants.merge(weights * delta)).diagonal()
-            gram = (
-                incidence.gram(quadrants.merge(weights))
-                - inside
-                - inside[:, None]
-                + (weights @ delta + 1)
-            )
-            curvature = gram.diagonal().copy()
-            step = reduce_support(gram, 1 - gram @ q, q, STEP_ACCURACY * gap)
-            q = without_dust(q, q + step, curvature)
-    if gap > tol:
-        message = f"least squares did not converge: the Fenchel gap is {gap:.1e}, above {tol:g}"
-        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+        found = _minimise(corners, len(xs), len(ys), delta, data.counts / data.n_subjects, tol)
+    if found.gap > tol:
+        warnings.warn(
+            f"least squares did not converge: the Fenchel gap is {found.gap:.1e}, above {tol:g}",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
 
     # Move each mass up and right as far as it can go without leaving a quadrant.
-    covering = ((corners >= point).all(axis=1) for point in points)
-    moved = np.array([(t[c].min(initial=np.inf), u[c].min(initial=np.inf)) for c in covering])
+    moved = []
+    for point in found.points:
+        around = (corners >= point).all(axis=1)
+        moved.append((t[around].min(initial=np.inf), u[around].min(initial=np.inf)))
     places, which = np.unique(moved, axis=0, return_inverse=True)
-    masses, used = np.bincount(which.ravel(), q / q.sum()), np.isfinite(places[:, 0])
+    masses = np.bincount(which.ravel(), found.masses).astype(np.float64)
+    used = np.isfinite(places[:, 0])  # All but the spare point.
     return LeastSquaresResult(
         data=data,
         points=places[used],
-        masses=masses[used].astype(np.float64),
-        sum_of_squares=float(data.counts @ (delta - fitted) ** 2),
-        multiplier=max(multiplier, 0.0) if used.all() else 0.0,
-        fenchel_gap=gap,
-        converged=gap <= tol,
-        n_iterations=n_iterations,
+        masses=masses[used],
+        sum_of_squares=float(data.counts @ (delta - found.fitted) ** 2),
+        multiplier=max(found.multiplier, 0.0) if used.all() else 0.0,
+        fenchel_gap=found.gap,
+        converged=found.gap <= tol,
+        n_iterations=found.n_iterations,
     )
+
+
+class _Solution(NamedTuple):
+    points: Ints
+    masses: Floats
+    fitted: Floats
+    multiplier: float
+    gap: float
+    n_iterations: int
+
+
+def _minimise(
+    corners: Ints, n_columns: int, n_rows: int, delta: Ints, weights: Floats, tol: float
+) -> _Solution:
+    """Add points where S exceeds λ, and solve for their masses, until none is left."""
+    ranks = np.zeros((len(corners), 4), np.int64)
+    ranks[:, 1::2] = corners  # The quadrant below and to the left of each (T_i, U_i).
+    sweep = Sweep(ranks, n_columns, n_rows)
+    quadrants = Rectangles(ranks, n_columns + 1, n_rows + 1)
+    spare = np.array([[n_columns, n_rows]])
+
+    points, q = spare, np.array([1 / (1 + weights @ delta)])
+    n_iterations = 0
+    while True:
+        points, q = points[q > 0], q[q > 0]
+        masses = q / q.sum()
+        fitted = Incidence(quadrants, points).probabilities(masses)[quadrants.group]
+        residuals = weights * (delta - fitted)
+        multiplier = float(residuals @ fitted)  # The mean of S under p.
+        candidates, values = sweep.maxima(residuals, blocks_for(len(points)), floor=multiplier)
+        gap = float(values.max(initial=max(multiplier, 0))) - multiplier
+        if gap <= max(tol, ROUNDING_GAP) or n_iterations == MAX_ITERATIONS:
+            return _Solution(points, masses, fitted, multiplier, gap, n_iterations)
+
+        points, q = with_candidates(points, q, np.vstack((candidates, spare)))
+        check_hessian(len(points), n_rows=len(points))
+        # The matrix of the criterion is (H − δ1')' W (H − δ1') + 11', multiplied out.
+        incidence = Incidence(quadrants, points)
+        with_event = incidence.gram(quadrants.merge(weights * delta)).diagonal()  # H'Wδ
+        gram = incidence.gram(quadrants.merge(weights))
+        gram = gram - with_event - with_event[:, None] + (weights @ delta + 1)
+        stiffness = gram.diagonal().copy()
+        step = reduce_support(gram, 1 - gram @ q, q, STEP_ACCURACY * gap)
+        q = without_dust(q, q + step, stiffness)
+        n_iterations += 1

@@ -3,11 +3,11 @@
 import numpy as np
 
 from .._arrays import Floats
+from .._memory import free_memory
 from .._options import positive_number
 from ..data.observations import Observations, require_observations
-from ..solver.limits import free_memory
-from ..solver.listing import list_maximal
-from ..solver.ranks import close_ends, on_grid, reopen_ends
+from ..solver.listing import count_maximal, list_maximal
+from ..solver.ranks import close_ends, on_grid, reopen_ends, useful_lines
 
 # The ranks, their sorted copy and the sorting order, which is the most that is held at once.
 BYTES_PER_RECTANGLE = 72
@@ -49,18 +49,18 @@ def maximal_intersections(data: Observations, *, max_bytes: float = 1e9) -> Floa
     free = free_memory()
     allowed = min(positive_number("max_bytes", max_bytes), free)
     limit = int(allowed // BYTES_PER_RECTANGLE)
-    boxes = np.unique(close_ends(data.rectangles, data.closed), axis=0)
-    xs, ys = np.unique(boxes[:, :2]), np.unique(boxes[:, 2:])
-    ranks = on_grid(boxes, xs, ys)
-    count = list_maximal(ranks, len(ys), limit, np.empty((0, 4), np.int64))
+    boxes = close_ends(data.rectangles, data.closed)
+    # On the solver's grid the same rectangles meet, and it has far fewer cells to go through.
+    xs, ys = useful_lines(boxes[:, 0], boxes[:, 1]), useful_lines(boxes[:, 2], boxes[:, 3])
+    count = count_maximal(on_grid(boxes, xs, ys), len(xs), len(ys), limit)
     if count > limit:
         cause = "the free memory" if allowed == free else "max_bytes"
         raise ValueError(
             f"these data have more than {limit:,} maximal intersections, too many to list within "
             f"{cause} ({allowed / 1e6:,g} MB); mle does not need the list"
         )
-    found = np.empty((count, 4), np.int64)
-    list_maximal(ranks, len(ys), limit, found)
+    xs, ys = np.unique(boxes[:, :2]), np.unique(boxes[:, 2:])  # The list needs every end.
+    found = list_maximal(on_grid(boxes, xs, ys), len(xs), len(ys), count)
     found = found[np.lexsort(found.T[::-1])]
     rectangles = np.empty((count, 4))
     for column, lines in enumerate((xs, xs, ys, ys)):

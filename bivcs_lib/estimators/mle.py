@@ -10,10 +10,10 @@ from ..solver.limits import check_rows
 from ..solver.newton import Iterate
 from ..solver.ranks import close_ends, on_grid, reopen_ends, useful_lines
 from ..solver.sweep import blocks_for
-from .problem import Callback, Problem
+from .problem import Callback, Problem, warn_unless_converged
 from .result import MLEResult
 
-# A bound on the rounding error of the Fenchel gap.
+# A generous allowance for the rounding error of the Fenchel gap.
 ROUNDING = 1e-12
 
 
@@ -37,7 +37,8 @@ def mle(
         Give up after this many Newton steps.
     callback : callable, optional
         Called with an :class:`MLEResult` for the start and for each Newton step.
-        ``callback=history.append`` keeps them all in a list.
+        ``callback=history.append`` keeps them all in a list. Their masses are already moved into
+        maximal intersections, so a gap may be smaller than the one that ``progress`` writes.
     progress : bool
         Write a line to standard error after each step.
 
@@ -72,14 +73,21 @@ def mle(
     0.75
     """
     require_observations(data)
-    check_rows(len(data.counts))
-    return _WholePlane(data).solve(tol, max_iterations, callback, progress)
+    fit = _WholePlane(data).solve(tol, max_iterations, callback, progress)
+    warn_unless_converged(fit, tol, max_iterations)
+    return fit
+
+
+def mle_without_warning(data: Observations) -> MLEResult:
+    """Compute the MLE for a caller that looks at ``converged`` itself."""
+    return _WholePlane(data).solve()
 
 
 class _WholePlane(Problem):
     """Mass may go anywhere, so the grid is one that loses nothing."""
 
     def __init__(self, data: Observations) -> None:
+        check_rows(len(data.counts))
         self.boxes = close_ends(data.rectangles, data.closed)
         xs = useful_lines(self.boxes[:, 0], self.boxes[:, 1])
         ys = useful_lines(self.boxes[:, 2], self.boxes[:, 3])
@@ -93,8 +101,9 @@ class _WholePlane(Problem):
 
     def place(self, iterate: Iterate) -> tuple[Floats, Iterate]:
         points = iterate.points
-        # D averages 1 and is at most 1 + gap, so at a point it is at least 1 + gap − gap / mass.
-        # A rectangle that could cut in would add at least 1 / n, and D has no room for that.
+        # Which points may lie outside the maximal intersections? Σ p_j D_j = 1 and D ≤ 1 + gap give
+        # D_j ≥ 1 + gap − gap / p_j. If a further rectangle overlapped all those around point j, D
+        # would be higher there by at least 1 / n, for n subjects. That needs p_j ≤ n × gap.
         doubtful = (iterate.gap + ROUNDING) * self.data.n_subjects >= iterate.masses
         grown, moved = grow(self.boxes, self.xs[points[:, 0]], self.ys[points[:, 1]], doubtful)
         if moved:  # Then some P_i rose and none fell, so the gap can only have shrunk.

@@ -15,13 +15,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Immutable, broadcast_floats
+from .._memory import require_memory
 from .._options import rectangle
 from .._text import count_of
+from .._warnings import EmptyWindowWarning
 from ..data.observations import Observations, require_observations
 from ..solver.sweep import weight_covering
 from .bandwidth import choose_bandwidth, describe, extent, positive_pair
 
 MAX_GRID_POINTS = 10**7
+# The measured peak, rounded up, while the estimate is evaluated.
+BYTES_PER_POINT = 150
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,9 +89,23 @@ class PlugInResult(Immutable):
         """Estimate P(X ≤ t, Y ≤ u). The estimate need not increase. ``t`` and ``u`` broadcast.
 
         With a support, the estimate is 0 below it and constant beyond it, so that ``cdf(t, inf)``
-        is a margin. Where the window holds no subject, the result is NaN, with a RuntimeWarning.
+        is a margin. Where the window holds no subject, the result is NaN, with an
+        :class:`EmptyWindowWarning`.
         """
         t, u = broadcast_floats(t=t, u=u)
+        values = self._cdf_without_warning(t, u)
+        empty = np.isnan(values) & ~np.isnan(t) & ~np.isnan(u)
+        if empty.any():
+            warnings.warn(
+                f"the window is empty at {empty.sum():,} of {count_of(empty.size, 'point')}, such "
+                f"as ({t[empty][0]:g}, {u[empty][0]:g}), so the plug-in estimate is NaN there; "
+                "a larger bandwidth may help, or a support if the point lies beyond the data",
+                EmptyWindowWarning,
+                stacklevel=2,
+            )
+        return values
+
+    def _cdf_without_warning(self, t: Floats, u: Floats) -> Floats:
         below = np.zeros(t.shape, dtype=bool)
         if self.support is not None:
             (a1, b1), (a2, b2) = self.support
@@ -96,15 +114,6 @@ class PlugInResult(Immutable):
             weight_covering(boxes, self.data.counts.astype(float), np.asarray(t), np.asarray(u))
             for boxes in self._reach()
         )
-        empty = (inside == 0) & ~below
-        if empty.any():
-            warnings.warn(
-                f"the window is empty at {empty.sum():,} of {count_of(empty.size, 'point')}, such "
-                f"as ({t[empty][0]:g}, {u[empty][0]:g}), so the plug-in estimate is NaN there; "
-                "a larger bandwidth may help, or a support if the point lies beyond the data",
-                RuntimeWarning,
-                stacklevel=2,
-            )
         return np.where(below, 0.0, both / np.where(inside == 0, np.nan, inside))[()]
 
     def _reach(self) -> tuple[Floats, Floats]:
@@ -149,6 +158,8 @@ class PlugInResult(Immutable):
             raise ValueError(
                 f"the spacing is too fine: a grid has at most {MAX_GRID_POINTS:,} points"
             )
+        task = f"a grid of {sizes.prod():,.0f} points"
+        require_memory(BYTES_PER_POINT * sizes.prod(), task, "make the spacing wider")
         # Dividing gives 0.6 where 6 × 0.1 would give 0.6000000000000001.
         t, u = (np.append(low[k] + np.arange(sizes[k]) / (1 / steps[k]), high[k]) for k in (0, 1))
         return PlugInGrid(self.data, t, u, self.cdf(t[:, None], u))

@@ -10,21 +10,23 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._options import positive_number, whole_number
 from .._text import count_of
+from .._threads import one_thread
 from .._warnings import ConvergenceWarning
 from ..data.observations import Observations
+from ..solver.families import Rectangles
 from ..solver.newton import Iterate, ascend
-from ..solver.ranks import Rectangles, on_grid
+from ..solver.ranks import on_grid
 from ..solver.sweep import Sweep
-from ..solver.threads import one_thread
-from .result import MLEResult
+from .result import LABEL, SIEVED_LABEL, MLEResult
 
 Callback = Callable[[MLEResult], object]
+TOLERANCE, MAX_ITERATIONS = 1e-10, 500
 
 
 class Problem(ABC):
     """A likelihood to maximise over masses on the grid with columns ``xs`` and rows ``ys``."""
 
-    label = "MLE"
+    sieved = False
 
     def __init__(self, data: Observations, boxes: Floats, xs: Floats, ys: Floats) -> None:
         self.data, self.xs, self.ys = data, xs, ys
@@ -38,16 +40,20 @@ class Problem(ABC):
 
     @abstractmethod
     def search(self, heights: Floats, n_points: int) -> tuple[Ints, Floats]:
-        """Return well-spread candidates, the best among them, where the process D exceeds 1."""
+        """Return well-spread points where D > 1, the highest of all included, and D at each."""
 
     @abstractmethod
     def place(self, iterate: Iterate) -> tuple[Floats, Iterate]:
-        """Return a real rectangle for each point, and the iterate with its masses on those."""
+        """Return a real rectangle for each point, and the iterate, whose points may move there."""
 
     def solve(
-        self, tol: float, max_iterations: int, callback: Callback | None, progress: bool
+        self,
+        tol: float = TOLERANCE,
+        max_iterations: int = MAX_ITERATIONS,
+        callback: Callback | None = None,
+        progress: bool = False,
     ) -> MLEResult:
-        """Run the solver to its certificate, or warn."""
+        """Run the solver until it has its certificate, or can go no further."""
         tol = positive_number("tol", tol)
         max_iterations = whole_number("max_iterations", max_iterations, least=0)
         iterates = ascend(self.rectangles, self.weights, self.search, *self.start(), tol)
@@ -61,19 +67,11 @@ class Problem(ABC):
                     callback(self._result(iterate, n_iterations, tol))
                 if n_iterations == max_iterations:
                     break
-        fit = self._result(iterate, n_iterations, tol)
-        if not fit.converged:
-            cause = "raise max_iterations" if n_iterations == max_iterations else "no step helps"
-            warnings.warn(
-                f"the {self.label} did not converge: after {count_of(n_iterations, 'iteration')} "
-                f"the Fenchel gap is {fit.fenchel_gap:.1e}, above tol = {tol:g}; {cause}",
-                ConvergenceWarning,
-                stacklevel=3,
-            )
-        return fit
+        return self._result(iterate, n_iterations, tol)
 
     def _result(self, iterate: Iterate, n_iterations: int, tol: float) -> MLEResult:
         rectangles, iterate = self.place(iterate)
+        # Points that have grown into the same rectangle pool their masses.
         order = np.lexsort(rectangles.T[::-1])
         rectangles = rectangles[order]
         firsts = np.flatnonzero(np.append(True, (rectangles[1:] != rectangles[:-1]).any(axis=1)))
@@ -85,5 +83,18 @@ class Problem(ABC):
             fenchel_gap=iterate.gap,
             converged=iterate.gap <= tol,
             n_iterations=n_iterations,
-            label=self.label,
+            label=SIEVED_LABEL if self.sieved else LABEL,
+            sieved=self.sieved,
+        )
+
+
+def warn_unless_converged(fit: MLEResult, tol: float, max_iterations: int) -> None:
+    """Tell the caller of a public function that its fit has no certificate, and why."""
+    if not fit.converged:
+        cause = "raise max_iterations" if fit.n_iterations == max_iterations else "no step helps"
+        warnings.warn(
+            f"the {fit.label} did not converge: after {count_of(fit.n_iterations, 'iteration')} "
+            f"the Fenchel gap is {fit.fenchel_gap:.1e}, above tol = {float(tol):g}; {cause}",
+            ConvergenceWarning,
+            stacklevel=3,
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,7 @@ from ..solver.sweep import mass_below, weight_covering
 if TYPE_CHECKING:
     import pandas as pd
 
+LABEL, SIEVED_LABEL = "MLE", "sieved MLE"
 # A summary lists at most this many rectangles.
 LISTED = 20
 # A margin that is this close to a level has reached it: the masses are no more accurate.
@@ -50,7 +51,10 @@ class MLEResult(Immutable):
     n_iterations : int
         Newton steps taken.
     label : str
-        ``"MLE"`` or ``"sieved MLE"``: the estimator's name in summaries and legends.
+        The fit's name in summaries and legends, at first ``"MLE"`` or ``"sieved MLE"``. Nothing
+        else depends on it, so ``dataclasses.replace(fit, label="men")`` is safe.
+    sieved : bool
+        Whether the masses were confined to a sieve.
     """
 
     data: Observations
@@ -61,6 +65,11 @@ class MLEResult(Immutable):
     converged: bool
     n_iterations: int
     label: str
+    sieved: bool = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # In older pickles, only the label tells of a sieve.
+        super().__setstate__({"sieved": state["label"] == SIEVED_LABEL} | state)
 
     @property
     def log_likelihood(self) -> float:
@@ -174,7 +183,7 @@ class MLEResult(Immutable):
         facts = {
             "Log-likelihood": f"{self.log_likelihood:.6f}",
             "Fenchel gap": certificate(self.fenchel_gap, self.converged, self.n_iterations),
-            "Mass on": count_of(len(self.masses), "rectangle" if self.label == "MLE" else "point"),
+            "Mass on": count_of(len(self.masses), "point" if self.sieved else "rectangle"),
         }
         if unbounded.any():
             facts["Unbounded"] = (

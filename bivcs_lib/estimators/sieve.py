@@ -5,17 +5,15 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Ints
 from .._options import Rng, floats_or_nan, rectangle, whole_number
-from ..data.checks import refuse
+from .._rows import Column, refuse
 from ..data.observations import Observations, name_row, require_observations
 from ..solver.intersections import serving_points
 from ..solver.limits import check_rows
 from ..solver.newton import Iterate
 from ..solver.ranks import close_ends, grid_through
 from ..solver.sweep import blocks_for
-from .problem import Callback, Problem
+from .problem import Callback, Problem, warn_unless_converged
 from .result import MLEResult
-
-SIEVED = "sieved MLE"
 
 
 def random_sieve(n: int, *, support: ArrayLike = ((0, 1), (0, 1)), rng: Rng = None) -> Floats:
@@ -78,21 +76,30 @@ def sieved_mle(
            [3., 3.]]), array([0.75, 0.25]))
     """
     require_observations(data)
-    check_rows(len(data.counts))
     sieve = floats_or_nan(points)
     if sieve.ndim != 2 or sieve.shape[1] != 2 or not len(sieve):
         raise ValueError("points must be numbers in an array of shape (m, 2), with m ≥ 1")
     x, y = sieve.T
-    refuse(~(np.isfinite(x) & np.isfinite(y)), "the sieve point ({}, {}) is not finite", x, y)
-    return _Sieve(data, np.unique(sieve, axis=0)).solve(tol, max_iterations, callback, progress)
+    cause = "the sieve point ({0.value}, {1.value}) is not finite"
+    refuse(~(np.isfinite(x) & np.isfinite(y)), cause, Column("x", x), Column("y", y))
+    fit = _Sieve(data, sieve).solve(tol, max_iterations, callback, progress)
+    warn_unless_converged(fit, tol, max_iterations)
+    return fit
+
+
+def sieved_mle_without_warning(data: Observations, sieve: Floats) -> MLEResult:
+    """Compute the MLE on a valid sieve, for a caller that looks at ``converged`` itself."""
+    return _Sieve(data, sieve).solve()
 
 
 class _Sieve(Problem):
     """Mass may go on the sieve alone, so the grid is the one through its points."""
 
-    label = SIEVED
+    sieved = True
 
     def __init__(self, data: Observations, sieve: Floats) -> None:
+        check_rows(len(data.counts))
+        sieve = np.unique(sieve, axis=0)
         xs, ys, self.points = grid_through(sieve[:, 0], sieve[:, 1])
         super().__init__(data, close_ends(data.rectangles, data.closed), xs, ys)
 

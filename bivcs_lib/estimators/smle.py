@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from .._arrays import Bools, Floats, Immutable, broadcast_floats
+from .._arrays import Bools, Floats, Immutable, batches, broadcast_floats
 from .._options import rectangle
 from .._text import count_of
 from ..data.observations import Observations, name_row
@@ -20,9 +20,6 @@ from ..solver.ranks import close_ends, grid_through
 from .bandwidth import choose_bandwidth, describe
 from .kernels import Kernel
 from .result import MLEResult, require_fit
-
-# Scattered points are evaluated this many at a time, to bound the memory.
-CHUNK = 2000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,22 +62,33 @@ class SMLEResult(Immutable):
 
     def _smooth(self, points: Floats, t: ArrayLike, u: ArrayLike) -> Floats:
         t, u = broadcast_floats(t=t, u=u)
-        x, y = points.T
         ts, us, ranks = grid_through(t.ravel(), u.ravel())
-        if len(ts) * len(us) <= 4 * t.size:  # A grid, or nearly: one matrix product does it all.
-            table = (self._shares(ts, x, 0) * self.fit.masses) @ self._shares(us, y, 1).T
-            values = table[ranks[:, 0], ranks[:, 1]]
+        if len(ts) * len(us) <= 4 * t.size:  # A grid, or nearly, on which each share serves often.
+            values = self._on_grid(points, ts, us)[ranks[:, 0], ranks[:, 1]]
         else:
-            chunks = (ranks[start : start + CHUNK].T for start in range(0, t.size, CHUNK))
-            values = np.concatenate(
-                [
-                    self._shares(ts[i], x, 0) * self._shares(us[j], y, 1) @ self.fit.masses
-                    for i, j in chunks
-                ]
-            )
+            values = self._at_points(points, t.ravel(), u.ravel())
         values[abs(values) < 1e-14], values[abs(values - 1) < 1e-14] = 0, 1  # Rounding alone.
         result: Floats = values.reshape(t.shape)[()]
         return result
+
+    def _on_grid(self, points: Floats, ts: Floats, us: Floats) -> Floats:
+        """Return the estimate at every (ts[i], us[j]), in blocks that bound the memory."""
+        x, y = points.T
+        table = np.empty((len(ts), len(us)))
+        for rows in batches(len(ts), len(points)):
+            below_t = self._shares(ts[rows], x, 0) * self.fit.masses
+            for columns in batches(len(us), len(points)):
+                table[rows, columns] = below_t @ self._shares(us[columns], y, 1).T
+        return table
+
+    def _at_points(self, points: Floats, t: Floats, u: Floats) -> Floats:
+        """Return the estimate at every (t[i], u[i]), in batches that bound the memory."""
+        x, y = points.T
+        values = np.empty(len(t))
+        for some in batches(len(t), len(points)):
+            below_both = self._shares(t[some], x, 0) * self._shares(u[some], y, 1)
+            values[some] = below_both @ self.fit.masses
+        return values
 
     def _shares(self, times: Floats, x: Floats, axis: int) -> Floats:
         """Entry (i, j) is W(times[i], x[j]) on one axis."""

@@ -14,10 +14,9 @@ from .._options import proper_level
 from .._parallel import run_tasks
 from .._text import count_of
 from .._warnings import ConvergenceWarning
-from ..estimators.bootstrap import ConfidenceInterval
 from ..estimators.mle import mle
 from ..estimators.result import MLEResult, require_fit
-from ..estimators.sieve import SIEVED
+from .interval import ConfidenceInterval
 from .priced import Likelihood, contains
 from .profile import TOLERANCE, Bounds, Profile, statistic_is_certain
 from .quadrants import fixed_probability, quadrant_at, standard_corners
@@ -219,7 +218,7 @@ def _is_ruled_out(boxes: Floats, quadrant: Floats, value: float) -> bool:
 def likelihood_of(fit: MLEResult) -> Likelihood:
     """Refuse a fit that does not give the maximum of the likelihood, or else prepare it."""
     require_fit(fit)
-    if fit.label == SIEVED:
+    if fit.sieved:
         raise ValueError(
             "likelihood intervals range over all distributions, so they need mle(data), "
             "not a sieved MLE"

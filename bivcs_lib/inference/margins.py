@@ -14,8 +14,8 @@ from .._arrays import Floats, broadcast_floats
 from .._options import quantile_levels, which_axis
 from .._parallel import run_tasks
 from ..data.observations import finite_ends
-from ..estimators.bootstrap import ConfidenceInterval
 from ..estimators.result import MLEResult, require_fit
+from .interval import ConfidenceInterval
 from .likelihood import (
     PATIENCE,
     choose_critical_value,

@@ -21,8 +21,9 @@ import numpy as np
 
 from .._arrays import Bools, Floats, Ints
 from ..estimators.result import MLEResult
+from ..solver.families import Rectangles
 from ..solver.newton import ascend
-from ..solver.ranks import Rectangles, close_ends, on_grid, useful_lines
+from ..solver.ranks import close_ends, on_grid, useful_lines
 from ..solver.sweep import Sweep, blocks_for
 
 # The bounds hold for any masses, so a solve that is cut short only makes them less tight.

@@ -1,25 +1,55 @@
 """A study's finished replications, in an SQLite file that survives an interruption at any moment.
 
-Format 1: the table ``study`` has one row, with the format number and the settings as JSON. The
-table ``replications`` has a row for each one finished, whose ``outcome`` is an array of
-little-endian doubles. For ``run_study`` it has a row for each estimator: its estimates, 1 or 0 for
-convergence, and the number of masses.
+Format 2: the table ``study`` has one row, with the format number and the settings as JSON. The
+table ``replications`` has a row for each one finished. Its ``outcome`` is an array of little-endian
+doubles, and its ``code`` is the fingerprint of the library that computed it. For ``run_study`` the
+array has a row for each estimator: its estimates, 1 or 0 for convergence, and the number of masses.
+
+Format 1 lacks the column ``code``. It is read as it is, and becomes format 2 when it is added to.
 """
 
+import hashlib
 import json
 import os
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
-from typing import Any
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
 
+import numba
 import numpy as np
+import scipy
 
 from .._arrays import Floats
 
-FORMAT = 1
+FORMAT = 2
+# How many seconds to wait for another process that is using the file.
+PATIENCE = 30
+# The parts of the library on which a study's numbers can depend.
+COMPUTING = ("data", "solver", "estimators", "inference", "simulation")
+
 # The position of the model in the study, the sample size, and the number of the replication.
 Key = tuple[int, int, int]
+
+
+class Stored(NamedTuple):
+    """A replication's flat array, and whether this very code computed it."""
+
+    outcome: Floats
+    by_this_code: bool
+
+
+@cache
+def fingerprint() -> str:
+    """Identify the code: the library's source, and the versions of what it computes with."""
+    digest = hashlib.sha256()
+    for folder in COMPUTING:
+        for file in sorted(Path(__file__).parents[1].glob(f"{folder}/*.py")):
+            digest.update(file.read_text(encoding="utf-8").encode())
+    versions = (f"{module.__name__} {module.__version__}" for module in (np, scipy, numba))
+    return ", ".join([f"bivcs_lib {digest.hexdigest()[:12]}", *versions])
 
 
 @contextmanager
@@ -31,47 +61,78 @@ def open_checkpoint(
     if path is not None and not os.path.isdir(os.path.dirname(name)):
         raise ValueError(f"the folder for the checkpoint {path} does not exist")
     try:
-        connection = sqlite3.connect(name)
-    except sqlite3.Error as error:
-        raise ValueError(f"the checkpoint {path} cannot be opened: {error}") from None
-    with closing(connection):
-        try:
-            found, text = _header(connection, json.dumps(settings))
-        except sqlite3.Error as error:
-            raise ValueError(f"{path} is not the checkpoint of a study: {error}") from None
-        if found != FORMAT:
-            raise ValueError(f"the checkpoint {path} has format {found}, from a later bivcs_lib")
-        stored, wanted = json.loads(text), json.loads(json.dumps(settings))
-        if differing := [name for name in wanted if stored.get(name) != wanted[name]]:
-            raise ValueError(
-                f"the checkpoint {path} was made with other settings ({', '.join(differing)}); "
-                "use those, or another file"
-            )
-        yield connection
+        with closing(sqlite3.connect(name, timeout=PATIENCE)) as connection:
+            _create_if_empty(connection, settings)
+            _check_header(connection, settings, path)
+            yield connection
+    except sqlite3.DatabaseError as error:
+        raise ValueError(_explain(error, path)) from None
 
 
-def _header(connection: sqlite3.Connection, settings: str) -> tuple[int, str]:
+def _explain(error: sqlite3.DatabaseError, path: object) -> str:
+    kind = error.sqlite_errorcode % 256  # The rest of the code gives details.
+    if kind in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+        return (
+            f"the checkpoint {path} is locked by another process. Nothing is wrong with the file: "
+            "keep it, and run the study again when that process has let go of it"
+        )
+    if kind in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):  # The second is for other tables.
+        return f"{path} is not the checkpoint of a study: {error}"
+    return f"the checkpoint {path} cannot be used: {error}"
+
+
+def _create_if_empty(connection: sqlite3.Connection, settings: dict[str, Any]) -> None:
+    def is_empty() -> bool:
+        return not connection.execute("SELECT name FROM sqlite_master").fetchall()
+
+    if not is_empty():
+        return
     with connection:
-        if not connection.execute("SELECT name FROM sqlite_master").fetchall():
-            connection.execute("BEGIN")
+        connection.execute("BEGIN IMMEDIATE")  # Wait for the sole right to write,
+        if is_empty():  # and see whether another process was quicker.
             connection.execute("CREATE TABLE study (format, settings)")
-            connection.execute("INSERT INTO study VALUES (?, ?)", (FORMAT, settings))
+            connection.execute("INSERT INTO study VALUES (?, ?)", (FORMAT, json.dumps(settings)))
             connection.execute(
                 "CREATE TABLE replications "
-                "(model, n, number, outcome, PRIMARY KEY (model, n, number))"
+                "(model, n, number, outcome, code, PRIMARY KEY (model, n, number))"
             )
-    found, text = connection.execute("SELECT format, settings FROM study").fetchone()
-    return found, text
+
+
+def _check_header(connection: sqlite3.Connection, settings: dict[str, Any], path: object) -> None:
+    rows = connection.execute("SELECT format, settings FROM study").fetchall()
+    if len(rows) != 1:
+        raise ValueError(f"{path} is not the checkpoint of a study: it has no settings")
+    found, text = rows[0]
+    if found not in (1, FORMAT):
+        raise ValueError(f"the checkpoint {path} has format {found}, from a later bivcs_lib")
+    stored, wanted = json.loads(text), json.loads(json.dumps(settings))  # Tuples become lists.
+    if differing := [name for name in wanted if stored.get(name) != wanted[name]]:
+        raise ValueError(
+            f"the checkpoint {path} was made with other settings ({', '.join(differing)}); "
+            "use those, or another file"
+        )
+
+
+def _has_format_1(connection: sqlite3.Connection) -> bool:
+    return connection.execute("SELECT format FROM study").fetchall() == [(1,)]
 
 
 def save(connection: sqlite3.Connection, outcomes: Mapping[Key, Floats]) -> None:
     """Store some replications, all or none."""
-    rows = [(*key, outcome.astype("<f8").tobytes()) for key, outcome in outcomes.items()]
+    rows = [(*key, array.astype("<f8").tobytes(), fingerprint()) for key, array in outcomes.items()]
     with connection:
-        connection.executemany("INSERT OR REPLACE INTO replications VALUES (?, ?, ?, ?)", rows)
+        connection.execute("BEGIN IMMEDIATE")
+        if _has_format_1(connection):
+            connection.execute("ALTER TABLE replications ADD COLUMN code")
+            connection.execute("UPDATE study SET format = ?", (FORMAT,))
+        connection.executemany("INSERT OR REPLACE INTO replications VALUES (?, ?, ?, ?, ?)", rows)
 
 
-def load(connection: sqlite3.Connection) -> dict[Key, Floats]:
-    """Return the stored replications, each as a flat array."""
-    rows = connection.execute("SELECT model, n, number, outcome FROM replications")
-    return {(model, n, number): np.frombuffer(outcome, "<f8") for model, n, number, outcome in rows}
+def load(connection: sqlite3.Connection) -> dict[Key, Stored]:
+    """Return the stored replications."""
+    code_column = "NULL" if _has_format_1(connection) else "code"
+    rows = connection.execute(f"SELECT model, n, number, outcome, {code_column} FROM replications")
+    return {
+        (model, n, number): Stored(np.frombuffer(outcome, "<f8"), code == fingerprint())
+        for model, n, number, outcome, code in rows
+    }

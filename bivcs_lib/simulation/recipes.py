@@ -1,6 +1,5 @@
 """Estimators as plain settings, so that a study can send them to workers and record them."""
 
-from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
 from .._arrays import Floats
@@ -58,14 +57,15 @@ class Estimator:
                 raise ValueError(f"{name} does not apply to the method {self.method!r}")
 
 
-def evaluate(
-    estimator: Estimator, data: Observations, fit: Callable[[bool], MLEResult], t: Floats, u: Floats
-) -> tuple[Floats, MLEResult | None]:
-    """Return the estimates at (t, u), and the MLE behind them. ``fit(sieve)`` supplies that."""
-    if estimator.method == "plug_in":
-        return plug_in(data, bandwidth=estimator.bandwidth, support=UNIT_SQUARE).cdf(t, u), None
-    base = fit(estimator.sieve)
+def plug_in_values(estimator: Estimator, data: Observations, t: Floats, u: Floats) -> Floats:
+    """Return the plug-in estimates at (t, u). An empty window gives NaN, and no warning."""
+    estimate = plug_in(data, bandwidth=estimator.bandwidth, support=UNIT_SQUARE)
+    return estimate._cdf_without_warning(t, u)
+
+
+def values_from_fit(estimator: Estimator, fit: MLEResult, t: Floats, u: Floats) -> Floats:
+    """Return the estimates at (t, u) of an MLE or an SMLE, given the full or the sieved fit."""
     if estimator.method == "mle":
-        return (base.cdf(t, u) if estimator.corner == "upper" else base.cdf_bounds(t, u)[1]), base
-    smooth = smle(base, bandwidth=estimator.bandwidth, support=UNIT_SQUARE, kernel=estimator.kernel)
-    return smooth.cdf(t, u), base
+        return fit.cdf(t, u) if estimator.corner == "upper" else fit.cdf_bounds(t, u)[1]
+    smooth = smle(fit, bandwidth=estimator.bandwidth, support=UNIT_SQUARE, kernel=estimator.kernel)
+    return smooth.cdf(t, u)

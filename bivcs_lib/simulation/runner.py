@@ -1,12 +1,14 @@
 """Run numbered replications of any study: on workers, with a progress bar and a checkpoint."""
 
 import os
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from .._arrays import Floats
 from .._parallel import run_tasks
+from .._warnings import CheckpointWarning
 from .checkpoint import Key, load, open_checkpoint, save
 
 # A worker takes about this many subjects at a time, which is a fraction of a second's fitting.
@@ -28,7 +30,15 @@ def run_replications(
     """
     with open_checkpoint(checkpoint, settings) as store:
         stored = load(store)
-        outcomes = {key: stored[key] for key in keys if key in stored}
+        outcomes = {key: stored[key].outcome for key in keys if key in stored}
+        if n_foreign := sum(not stored[key].by_this_code for key in outcomes):
+            warnings.warn(
+                f"{n_foreign:,} of the {len(keys):,} replications are taken from the checkpoint "
+                f"{checkpoint}, but were computed with another version of bivcs_lib, NumPy, SciPy "
+                "or numba; for results from this code alone, name a new checkpoint",
+                CheckpointWarning,
+                stacklevel=3,
+            )
         tasks = _tasks([key for key in keys if key not in outcomes])
         # The bar counts subjects, which is a fair measure of the work.
         done = _subjects(list(outcomes))

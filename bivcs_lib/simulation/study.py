@@ -7,26 +7,37 @@ import os
 import warnings
 import zlib
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, broadcast_floats
-from .._options import Rng, seed_sequence, whole_number
-from ..estimators.mle import mle
-from ..estimators.result import MLEResult
-from ..estimators.sieve import random_sieve, sieved_mle
+from .._arrays import Floats
+from .._memory import require_memory
+from .._options import Rng, seed_sequence
+from .._warnings import ConvergenceWarning, EmptyWindowWarning
+from ..estimators.mle import mle_without_warning
+from ..estimators.sieve import random_sieve, sieved_mle_without_warning
 from .checkpoint import Key
 from .models import Model, uniform
-from .recipes import Estimator, evaluate
+from .plan import (
+    Plan,
+    checked_estimators,
+    checked_inspection,
+    checked_models,
+    checked_points,
+    checked_replications,
+)
+from .recipes import Estimator, plug_in_values, values_from_fit
 from .runner import run_replications
 from .summary import summarise
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# The measured peak, rounded up, while the estimates are laid out and summarised.
+BYTES_PER_ESTIMATE = 250
 
 
 def run_study(
@@ -77,10 +88,17 @@ def run_study(
     pandas.DataFrame
         See :func:`summarise`.
 
+    Raises
+    ------
+    ValueError
+        Before any fit, if the estimates would not fit in the free memory.
+
     Warns
     -----
-    RuntimeWarning
-        Once, if any fit did not converge or any window was empty. The table counts them.
+    ConvergenceWarning, EmptyWindowWarning
+        Once each, if any fit did not converge or any window was empty. The table counts them.
+    CheckpointWarning
+        If the checkpoint holds results of another version of the library, NumPy, SciPy or numba.
 
     Examples
     --------
@@ -93,123 +111,93 @@ def run_study(
     """
     if checkpoint is not None and rng is None:
         raise ValueError("a checkpoint needs a fixed seed, such as rng=1")
-    plan = _Plan(models, sizes, estimators, t, u, replications, inspection or uniform(), rng)
+    t, u = checked_points(t, u)
+    plan = Plan(
+        models=checked_models(models),
+        inspection=checked_inspection(inspection or uniform()),
+        replications=checked_replications(sizes, replications),
+        estimators=checked_estimators(estimators),
+        t=t,
+        u=u,
+        entropy=seed_sequence(rng).generate_state(4).tolist(),
+    )
+    require_memory(
+        BYTES_PER_ESTIMATE * plan.n_estimates(),
+        f"a study of {plan.n_estimates():,} estimates",
+        "run one model or one sample size at a time, which gives the same results",
+    )
     outcomes = run_replications(
-        plan.run,
+        partial(_replicate, plan),
         plan.keys(),
         plan.settings(),
         checkpoint=checkpoint,
         n_jobs=n_jobs,
         progress=progress,
     )
-    frame = plan.frame(outcomes)
-    failed, empty = int((~frame["converged"]).sum()), int(frame["estimate"].isna().sum())
-    if failed or empty:
-        message = (
-            f"{failed:,} estimates come from fits that did not converge, and {empty:,} are NaN"
-        )
-        warnings.warn(f"{message} because of an empty window", RuntimeWarning, stacklevel=2)
-    return summarise(frame) if summary else frame
+
+    estimates = _lay_out(plan, outcomes)
+    if failed := int((~estimates["converged"]).sum()):
+        message = f"{failed:,} estimates come from fits that did not converge"
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    if empty := int(estimates["estimate"].isna().sum()):
+        message = f"{empty:,} estimates are NaN because of an empty window"
+        warnings.warn(message, EmptyWindowWarning, stacklevel=2)
+    return summarise(estimates) if summary else estimates
 
 
-class _Plan:
-    """The checked settings of a study. It travels to the workers."""
+def _replicate(plan: Plan, key: Key) -> Floats:
+    """Draw one sample, and return the flat array that ``checkpoint`` describes."""
+    position, n, number = key
+    model = plan.models[position]
+    # The seed follows the model itself, and not its position, which differs between studies.
+    identity = zlib.crc32(json.dumps(model.components).encode())
+    seed = np.random.SeedSequence(plan.entropy, spawn_key=(identity, n, number))
+    for_data, for_sieve = seed.spawn(2)
+    data = model.sample(n, inspection=plan.inspection, rng=for_data)
 
-    def __init__(
-        self,
-        models: Iterable[Model],
-        sizes: Iterable[int],
-        estimators: Mapping[str, Estimator],
-        t: ArrayLike,
-        u: ArrayLike,
-        replications: int | Mapping[int, int],
-        inspection: Model,
-        rng: Rng,
-    ) -> None:
-        self.models = list(models) if isinstance(models, Iterable) else []
-        if not self.models or not all(isinstance(m, Model) for m in (*self.models, inspection)):
-            raise ValueError(
-                "models must be a list of models, such as [linear()], and inspection one"
-            )
-        if len({model.name for model in self.models}) < len(self.models):
-            raise ValueError("the models must have different names")
-        self.estimators = dict(estimators) if isinstance(estimators, Mapping) else {}
-        if {type(estimator) for estimator in self.estimators.values()} != {Estimator}:
-            raise ValueError('estimators must be like {"MLE": Estimator("mle")}')
-        listed = [whole_number("n", n, 1) for n in sizes] if np.iterable(sizes) else []
-        if not listed or len(set(listed)) < len(listed):
-            raise ValueError("sizes must be a list of different sample sizes, such as [100, 500]")
-        each = (
-            replications
-            if isinstance(replications, Mapping)
-            else dict.fromkeys(listed, replications)
-        )
-        self.counts = {n: whole_number(f"replications for n = {n}", each.get(n), 1) for n in listed}
-        self.t, self.u = (a.ravel() for a in broadcast_floats(t=t, u=u))
-        distinct = len(set(zip(self.t, self.u, strict=True)))
-        if not 0 < distinct == len(self.t) or np.isnan([self.t, self.u]).any():
-            raise ValueError("t and u must give at least one point, without NaN or repeats")
-        self.inspection, self.entropy = inspection, seed_sequence(rng).generate_state(4).tolist()
+    rows, full, sieved = [], None, None  # Each kind of MLE is fitted once, if it is needed.
+    for estimator in plan.estimators.values():
+        if estimator.method == "plug_in":
+            values = plug_in_values(estimator, data, plan.t, plan.u)
+            converged, n_masses = True, 0
+        else:
+            if estimator.sieve:
+                sieved = sieved or sieved_mle_without_warning(data, random_sieve(n, rng=for_sieve))
+                fit = sieved
+            else:
+                full = full or mle_without_warning(data)
+                fit = full
+            values = values_from_fit(estimator, fit, plan.t, plan.u)
+            converged, n_masses = fit.converged, len(fit.masses)
+        rows.append(np.append(values, [converged, n_masses]))
+    return np.concatenate(rows)
 
-    def settings(self) -> dict[str, Any]:
-        """Return everything on which the results depend."""
-        return {
-            "models": [asdict(model) for model in self.models],
-            "sizes and replications": sorted(self.counts.items()),
-            "estimators": [(name, asdict(each)) for name, each in self.estimators.items()],
-            "points": [self.t.tolist(), self.u.tolist()],
-            "inspection": asdict(self.inspection),
-            "rng": self.entropy,
-        }
 
-    def keys(self) -> list[Key]:
-        """List the replications."""
-        models = range(len(self.models))
-        return [(m, n, k) for m in models for n, count in self.counts.items() for k in range(count)]
+def _lay_out(plan: Plan, outcomes: Mapping[Key, Floats]) -> pd.DataFrame:
+    """Make a table with a row for each replication, estimator and point, in that order."""
+    import pandas as pd
 
-    def run(self, key: Key) -> Floats:
-        """Run one replication."""
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "the window is empty|the .*MLE did not converge")
-            return self._replicate(*key)
+    keys = plan.keys()
+    n_samples, n_estimators, n_points = len(keys), len(plan.estimators), len(plan.t)
+    stacked = np.array([outcomes[key] for key in keys]).reshape(n_samples, n_estimators, -1)
+    values, converged, n_masses = stacked[:, :, :n_points], stacked[:, :, -2], stacked[:, :, -1]
+    truth = np.array([model.cdf(plan.t, plan.u) for model in plan.models])
 
-    def _replicate(self, position: int, n: int, number: int) -> Floats:
-        model = self.models[position]
-        identity = zlib.crc32(json.dumps(model.components).encode())
-        seed = np.random.SeedSequence(self.entropy, spawn_key=(identity, n, number))
-        for_data, for_sieve = seed.spawn(2)
-        data = model.sample(n, inspection=self.inspection, rng=for_data)
-
-        @cache
-        def fit(sieve: bool) -> MLEResult:
-            return sieved_mle(data, random_sieve(n, rng=for_sieve)) if sieve else mle(data)
-
-        rows = []
-        for estimator in self.estimators.values():
-            values, base = evaluate(estimator, data, fit, self.t, self.u)
-            rows.append([*values, *((base.converged, len(base.masses)) if base else (True, 0))])
-        return np.ravel(rows)
-
-    def frame(self, outcomes: Mapping[Key, Floats]) -> pd.DataFrame:
-        """Lay out the outcomes with one row for each estimate."""
-        import pandas as pd
-
-        keys = self.keys()
-        shape = len(keys), len(self.estimators), len(self.t)
-        values = np.reshape([outcomes[key] for key in keys], (*shape[:2], -1))
-        key, estimator, point = np.indices(shape).reshape(3, -1)
-        model, n, number = np.transpose(keys)[:, key]
-        truth = np.array([each.cdf(self.t, self.u) for each in self.models])
-        columns = {
-            "model": pd.Categorical.from_codes(model, pd.Index([m.name for m in self.models])),
+    # For each row of the table: which sample it is about, which estimator, and which point.
+    sample, estimator, point = (index.ravel() for index in np.indices(values.shape))
+    model, n, number = np.array(keys)[sample].T
+    model_names = pd.Index([each.name for each in plan.models])
+    return pd.DataFrame(
+        {
+            "model": pd.Categorical.from_codes(model, model_names),
             "n": n,
-            "estimator": pd.Categorical.from_codes(estimator, pd.Index(list(self.estimators))),
-            "t": self.t[point],
-            "u": self.u[point],
+            "estimator": pd.Categorical.from_codes(estimator, pd.Index(list(plan.estimators))),
+            "t": plan.t[point],
+            "u": plan.u[point],
             "truth": truth[model, point],
             "replication": number,
-            "estimate": values[key, estimator, point],
-            "converged": values[key, estimator, -2] == 1,
-            "n_masses": values[key, estimator, -1].astype(int),
+            "estimate": values[sample, estimator, point],
+            "converged": converged[sample, estimator] == 1,
+            "n_masses": n_masses[sample, estimator].astype(int),
         }
-        return pd.DataFrame(columns)
+    )

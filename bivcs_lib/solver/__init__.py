@@ -1,9 +1,21 @@
-"""Numerical kernels on integer ranks. Nothing here is public.
+"""Algorithm 4.1 of the book, on integer ranks. Nothing here is public.
 
-Read in this order: ``ranks`` puts the rectangles on a grid, ``newton`` is the main loop, ``sweep``
-finds the maxima of the Fenchel process, ``incidence`` gives probabilities and the Hessian,
-``reduction`` solves for the step, and ``intersections`` turns points back into rectangles.
-``anchors`` is a short cut for exact observations, and ``limits`` refuses what is too large.
-``jit`` and ``threads`` set how the kernels are compiled and run.
-``listing`` stands apart: it lists all maximal intersections, which the solver never needs.
+Chapter 4 gives each subject a rectangle. Here equal rectangles are merged, and rectangle i has the
+*weight* w_i, its share of the subjects. What it adds to the Fenchel process D, which the chapter
+calls its weight, is here its *height* w_i / P_i. Its *curvature* is w_i / P_i². There are n
+rectangles and m points in use, and H_ij = 1 if rectangle i holds point j.
+
+Start from ``estimators/mle.py``, which runs all this, and then read in this order:
+
+1. ``ranks`` puts the rectangles on a grid.
+2. ``newton`` is the main loop. On a first reading, take ``anchors`` as None and every cost as 1.
+3. ``jit`` says how inner loops are compiled, and ``sweep`` finds the maxima of D.
+4. ``quadratic`` approximates the likelihood, and ``reduction`` maximises that approximation.
+5. ``incidence`` multiplies by H. It has the rectangles sorted into ``families``, and leaves the
+   work to ``quadrants`` and ``others``.
+6. ``intersections`` gives points to start from, and turns the last points back into rectangles.
+
+The rest can be skipped. ``anchors`` is a short cut for exact observations, ``matrices`` holds some
+linear algebra, and ``limits`` refuses what is too large. ``listing`` stands apart: it lists all
+maximal intersections, which the solver never needs.
 """

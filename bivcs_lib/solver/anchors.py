@@ -1,72 +1,105 @@
-"""The Newton step for data in which many observations are exact.
+"""A quicker Newton step for data in which many observations are exact.
 
-A rectangle that is a single point of the grid *anchors* that point: its mass can never be 0. So
-the anchors' step can be solved for in terms of the other points, which leaves support reduction a
-smaller problem. With A the anchors and N the rest, the Hessian is
+A rectangle that is a single point of the grid *anchors* that point, whose mass can never be 0. So
+the anchors need no bound. Their step can be written in terms of the step of the other points, which
+leaves support reduction a far smaller problem.
 
-    Q = diag(a, Q_0) + B'B,
+Call the anchors A and the other points N. There are three kinds of rectangle: the *single* points,
+the *wide* ones that hold an anchor and more, and the *free* ones that hold none. Each kind
+gives one part of the quadratic's matrix,
 
-where the diagonal a comes from the single points, Q_0 from the rectangles that hold no anchor, and
-B has a row for each of the few wider rectangles that hold one. By Woodbury's identity the problem
-on N has the Hessian Q_0 + B_N' G⁻¹ B_N, with G = I + B_A diag(a)⁻¹ B_A'.
+    Q = [ diag(a)  0   ] + B'B,
+        [ 0        Q_0 ]
+
+where a has the curvatures of the single rectangles, Q_0 comes from the free ones, and B = [B_A B_N]
+has a row √curvature_i H_i for each wide one. For a given step d_N, the best step of the anchors is
+
+    d_A = (g_A − B_A' v) / a,
+
+where v = G⁻¹ (B_A (g_A / a) + B_N d_N) and G = I + B_A diag(a)⁻¹ B_A'.
+
+Putting this back leaves a quadratic in d_N, with the matrix Q_0 + B_N' G⁻¹ B_N and the gradient
+g_N − B_N' G⁻¹ B_A (g_A / a). The only matrix to invert is G, which has a row for each wide
+rectangle, so this pays if those are fewer than the anchors. (It is Woodbury's identity.)
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from .._arrays import Floats, Ints
+from .._arrays import Bools, Ints
+from .families import Rectangles
 from .incidence import Incidence
 from .limits import check_hessian
-from .ranks import Rectangles, index_among
-from .reduction import cholesky, reduce_support
+from .matrices import cholesky
+from .quadratic import Quadratic, Step
+from .ranks import index_among
+from .reduction import reduce_support
 
 
-class Anchors:
-    """The anchors among the starting points. ``count`` is 0 if they are too few to be of use."""
+class Anchors(NamedTuple):
+    """The three kinds of rectangle. Point k of the support must be rectangle ``single[k]``."""
 
-    def __init__(self, rectangles: Rectangles, points: Ints) -> None:
-        self.rectangles, ranks = rectangles, rectangles.ranks
-        single = (ranks[:, 0] == ranks[:, 1]) & (ranks[:, 2] == ranks[:, 3])
-        #: The order that puts the anchors first, where they must then stay.
-        self.order, self.count = np.arange(len(points)), 0
-        if not single.any():
-            return
-        anchors = index_among(ranks[single, ::2], points)
-        self.free = Incidence(rectangles, points[anchors]).probabilities(np.ones(len(anchors))) == 0
-        self.single, self.wide = np.flatnonzero(single), np.flatnonzero(~(single | self.free))
-        if len(self.wide) <= len(anchors):
-            self.order, self.count = (
-                np.append(anchors, np.delete(self.order, anchors)),
-                len(anchors),
-            )
-            self.ends = ranks[self.wide].T[:, :, None].astype(np.int32)
+    single: Ints
+    wide: Ints
+    is_free: Bools
 
-    def step(
-        self,
-        points: Ints,
-        masses: Floats,
-        costs: Floats,
-        heights: Floats,
-        curvatures: Floats,
-        threshold: float,
-    ) -> tuple[Floats, Floats]:
-        """Return the step and the diagonal of Q. The heights are w / P, the curvatures w / P²."""
-        k, a, root = self.count, curvatures[self.single], np.sqrt(curvatures[self.wide])
-        check_hessian(len(points), n_rows=len(points) - k + len(root))
-        (x0, x1, y0, y1), (x, y) = self.ends, points.T.astype(np.int32, order="C")
-        rows = ((x0 <= x) & (x <= x1) & (y0 <= y) & (y <= y1)) * root[:, None]
-        gram = Incidence(self.rectangles, points[k:]).gram(curvatures * self.free)
-        diagonal = np.append(a, gram.diagonal()) + np.einsum("ij,ij->j", rows, rows)
-        gradient = np.append(heights[self.single], gram @ masses[k:]) - costs
-        gradient += heights[self.wide] / root @ rows
-        # The logarithm gets stiffer as a mass falls. Allow for that, as interior point methods do.
-        a = a - np.minimum(gradient[:k], 0) / masses[:k]
 
-        scaled = rows[:, :k] / np.sqrt(a)
-        factor = cholesky(scaled @ scaled.T, np.ones(len(rows)))
-        coupling = solve_triangular(factor, rows[:, k:], lower=True, check_finite=False)
-        pull = solve_triangular(factor, rows[:, :k] @ (gradient[:k] / a), lower=True)
-        gram += coupling.T @ coupling
-        step = reduce_support(gram, gradient[k:] - pull @ coupling, masses[k:], threshold)
-        back = solve_triangular(factor, pull + coupling @ step, lower=True, trans="T")
-        return np.append((gradient[:k] - back @ rows[:, :k]) / a, step), diagonal
+def find_anchors(rectangles: Rectangles, points: Ints) -> tuple[Anchors | None, Ints]:
+    """Return the anchors, if they are worth the trouble, and the order that puts them first."""
+    x0, x1, y0, y1 = rectangles.ranks.T
+    order = np.arange(len(points))
+    is_single = (x0 == x1) & (y0 == y1)
+    if not is_single.any():
+        return None, order
+    anchored = np.column_stack((x0[is_single], y0[is_single]))
+    n_held = Incidence(rectangles, anchored).probabilities(np.ones(len(anchored)))
+    is_free = n_held == 0
+    wide = np.flatnonzero(~is_single & ~is_free)
+    if len(wide) > len(anchored):
+        return None, order
+    first = index_among(anchored, points)
+    anchors = Anchors(np.flatnonzero(is_single), wide, is_free)
+    return anchors, np.append(first, np.delete(order, first))
+
+
+def anchored_step(anchors: Anchors, quadratic: Quadratic, threshold: float) -> Step:
+    """Return the Newton step, except that a falling anchor is slowed down and not bounded."""
+    incidence, masses, costs, heights, curvatures = quadratic
+    rectangles, points = incidence.rectangles, incidence.points
+    n_anchors = len(anchors.single)
+    A, N = slice(None, n_anchors), slice(n_anchors, None)
+    check_hessian(len(points), n_rows=len(points) - n_anchors + len(anchors.wide))
+
+    # The three parts of Q, and what each adds to its diagonal and to D.
+    a = curvatures[anchors.single]
+    Q_0 = Incidence(rectangles, points[N]).gram(curvatures * anchors.is_free)
+    root = np.sqrt(curvatures[anchors.wide])
+    B = _holds(rectangles.ranks[anchors.wide], points) * root[:, None]
+    stiffness = np.append(a, Q_0.diagonal()) + np.einsum("ij,ij->j", B, B)
+    g = np.append(heights[anchors.single], Q_0 @ masses[N]) - costs
+    g += (heights[anchors.wide] / root) @ B
+    # The logarithm bends more as a mass falls. Where the gradient asks for a fall, a is raised to
+    # allow for that. For an anchor on its own, with g = w / p − 1 and a = w / p², the new a is
+    # 1 / p. Its step g / a = w − p then lands exactly on the maximum, and never below 0.
+    a = a - np.minimum(g[A], 0) / masses[A]
+
+    # With G = LL', all else is made of coupling = L⁻¹ B_N and pull = L⁻¹ B_A (g_A / a).
+    scaled = B[:, A] / np.sqrt(a)
+    L = cholesky(scaled @ scaled.T, ridge=np.ones(len(B)))  # The ridge is the I in G.
+    coupling = solve_triangular(L, B[:, N], lower=True, check_finite=False)
+    pull = solve_triangular(L, B[:, A] @ (g[A] / a), lower=True)
+
+    Q_0 += coupling.T @ coupling
+    d_N = reduce_support(Q_0, g[N] - pull @ coupling, masses[N], threshold)
+    v = solve_triangular(L, pull + coupling @ d_N, lower=True, trans="T")
+    d_A = (g[A] - v @ B[:, A]) / a
+    return Step(np.append(d_A, d_N), stiffness)
+
+
+def _holds(ranks: Ints, points: Ints) -> Bools:
+    """Return H itself, for a few rectangles. Short integers make the comparisons faster."""
+    x0, x1, y0, y1 = (end.astype(np.int32)[:, None] for end in ranks.T)
+    x, y = (coordinate.astype(np.int32) for coordinate in points.T)
+    return np.asarray((x0 <= x) & (x <= x1) & (y0 <= y) & (y <= y1))

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
-from .incidence import batches
-from .jit import kernel
+from .._arrays import Bools, Floats, Ints, batches
+from .jit import WORK_PER_CALL, helper, kernel
 from .limits import MAX_POINTS, check_points
 
 # Rectangles that are screened together, a number that fits the fastest cache.
@@ -12,13 +11,17 @@ CHUNK = 128
 
 
 def starting_points(ranks: Ints, weights: Floats) -> tuple[Ints, Floats]:
-    """Return a few points that meet every rectangle, each with the weight of those it serves."""
-    area = (ranks[:, 1] - ranks[:, 0] + 1) * (ranks[:, 3] - ranks[:, 2] + 1)
-    order = np.argsort(area, kind="stable")
+    """Return a few points that meet every rectangle, each with the weight of those it serves.
+
+    The rectangles are gathered, smallest first, into groups that have a box in common. The points
+    are the upper right corners of those boxes.
+    """
+    x0, x1, y0, y1 = ranks.T
+    order = np.argsort((x1 - x0 + 1) * (y1 - y0 + 1), kind="stable")
     room = min(len(ranks), MAX_POINTS + 1)
     boxes, masses, m = np.empty((room, 4), np.int64), np.zeros(room), 0
-    for start, stop in batches(len(ranks), room, budget=1 << 29):
-        m = _gather(ranks, weights, order[start:stop], boxes, masses, m)
+    for batch in batches(len(ranks), room, WORK_PER_CALL):
+        m = _gather(ranks, weights, order[batch], boxes, masses, m)
         check_points(m)
     return np.ascontiguousarray(boxes[:m, 1::2]), masses[:m]
 
@@ -33,22 +36,30 @@ def _gather(ranks: Ints, weights: Floats, order: Ints, boxes: Ints, masses: Floa
             (boxes[j, 0] <= x1) & (x0 <= boxes[j, 1]) & (boxes[j, 2] <= y1) & (y0 <= boxes[j, 3])
         ):
             j += 1
-        if j == len(boxes):
+        if j == len(boxes):  # There is no room, and the caller will refuse the data.
             break
-        for side in range(4):
-            tighter = (ranks[i, side] > boxes[j, side]) == (side % 2 == 0)
-            if j == m or tighter:
-                boxes[j, side] = ranks[i, side]
-        m += j == m
+        if j == m:
+            boxes[j, 0], boxes[j, 1], boxes[j, 2], boxes[j, 3] = x0, x1, y0, y1
+            m += 1
+        _intersect(boxes, j, x0, x1, y0, y1)
         masses[j] += weights[i]
     return m
+
+
+@helper
+def _intersect(boxes: Ints | Floats, j: int, x0: float, x1: float, y0: float, y1: float) -> None:
+    """Cut box j down to its part within a rectangle."""
+    boxes[j, 0] = x0 if x0 > boxes[j, 0] else boxes[j, 0]
+    boxes[j, 1] = x1 if x1 < boxes[j, 1] else boxes[j, 1]
+    boxes[j, 2] = y0 if y0 > boxes[j, 2] else boxes[j, 2]
+    boxes[j, 3] = y1 if y1 < boxes[j, 3] else boxes[j, 3]
 
 
 def serving_points(ranks: Ints, points: Ints) -> Ints:
     """Return for each rectangle the index of a point in it, or −1, using few distinct points."""
     serving, queue, in_use = np.full(len(ranks), -1), np.arange(len(points)), 0
-    for start, stop in batches(len(ranks), len(points), budget=1 << 28):
-        in_use = _serve(ranks[start:stop], points, queue, in_use, serving[start:stop])
+    for batch in batches(len(ranks), len(points), WORK_PER_CALL):
+        in_use = _serve(ranks[batch], points, queue, in_use, serving[batch])
     return serving
 
 
@@ -68,49 +79,60 @@ def _serve(ranks: Ints, points: Ints, queue: Ints, in_use: int, serving: Ints) -
     return in_use
 
 
-def grow(boxes: Floats, x: Floats, y: Floats, doubtful: Bools) -> tuple[Floats, bool]:
+def grow(rectangles: Floats, x: Floats, y: Floats, doubtful: Bools) -> tuple[Floats, bool]:
     """Return, for each point, a maximal intersection inside all the closed rectangles around it.
 
-    The first pass intersects the rectangles that contain the point. At an exact MLE the result is
-    maximal already. For ``doubtful`` points another rectangle may still cut in, and a second pass
-    lets it. The flag says whether that happened.
+    Each point's box starts as the whole plane, and the first pass cuts it down by every rectangle
+    that contains the point. At an exact MLE the result is maximal already. A ``doubtful`` point's
+    box may still overlap another rectangle, and a second pass cuts it down to that overlap, which
+    need not hold the point. The flag says whether that happened.
     """
-    ends = np.ascontiguousarray(boxes.T)
-
-    def cut(target: Floats, grown: Floats) -> bool:
-        parts = batches(len(boxes), len(grown), budget=1 << 28)
-        return sum(_cut(ends, start, stop, target, grown) for start, stop in parts) > 0
-
+    ends = np.ascontiguousarray(rectangles.T)
     grown = np.tile([-np.inf, np.inf, -np.inf, np.inf], (len(x), 1))
-    cut(np.column_stack((x, x, y, y)), grown)
+    _cut_by_all(ends, targets=np.column_stack((x, x, y, y)), grown=grown)
+    # Now each box is its own target. So as it shrinks, the rectangles that it has left stay out.
     again = grown[doubtful]
-    moved = cut(again, again)
+    moved = _cut_by_all(ends, targets=again, grown=again)
     grown[doubtful] = again
     return grown, moved
 
 
-@kernel
-def _cut(ends: Floats, start: int, stop: int, target: Floats, grown: Floats) -> bool:
+def _cut_by_all(ends: Floats, targets: Floats, grown: Floats) -> bool:
     """Cut each grown box down by the rectangles that meet its target. Say whether any shrank."""
+    shrank = False
+    for batch in batches(ends.shape[1], len(grown), WORK_PER_CALL):
+        shrank |= _cut(ends, batch.start, batch.stop, targets, grown)
+    return shrank
+
+
+@kernel
+def _cut(ends: Floats, start: int, stop: int, targets: Floats, grown: Floats) -> bool:
+    """Do that for the rectangles from ``start`` to ``stop``. ``ends`` has a column for each."""
     shrank = False
     for first in range(start, stop, CHUNK):
         last = first + CHUNK if first + CHUNK < stop else stop
-        a0, a1 = ends[0, first:last], ends[1, first:last]
-        b0, b1 = ends[2, first:last], ends[3, first:last]
+        x0, x1 = ends[0, first:last], ends[1, first:last]
+        y0, y1 = ends[2, first:last], ends[3, first:last]
         for j in range(len(grown)):
-            while True:  # A cut is rare, so look for the last one without branching.
-                t0, t1, t2, t3 = target[j, 0], target[j, 1], target[j, 2], target[j, 3]
-                x0, x1, y0, y1 = grown[j, 0], grown[j, 1], grown[j, 2], grown[j, 3]
-                found = -1
-                for i in range(len(a0)):
-                    meets = (a0[i] <= t1) & (t0 <= a1[i]) & (b0[i] <= t3) & (t2 <= b1[i])
-                    cuts = meets & ((a0[i] > x0) | (a1[i] < x1) | (b0[i] > y0) | (b1[i] < y1))
-                    candidate = i if cuts else -1
-                    found = candidate if candidate > found else found
-                if found < 0:
+            while True:
+                i = _last_to_cut(x0, x1, y0, y1, targets[j], grown[j])
+                if i < 0:
                     break
+                _intersect(grown, j, x0[i], x1[i], y0[i], y1[i])
                 shrank = True
-                for side in range(4):
-                    if (ends[side, first + found] > grown[j, side]) == (side % 2 == 0):
-                        grown[j, side] = ends[side, first + found]
     return shrank
+
+
+@helper
+def _last_to_cut(
+    x0: Floats, x1: Floats, y0: Floats, y1: Floats, target: Floats, box: Floats
+) -> int:
+    """Return the last rectangle that meets the target and does not hold all of the box, or −1."""
+    left, right, bottom, top = target[0], target[1], target[2], target[3]
+    found = -1
+    for i in range(len(x0)):  # With no "if" and no "break", the processor tests many at once.
+        meets = (x0[i] <= right) & (left <= x1[i]) & (y0[i] <= top) & (bottom <= y1[i])
+        cuts = (x0[i] > box[0]) | (x1[i] < box[1]) | (y0[i] > box[2]) | (y1[i] < box[3])
+        candidate = i if meets & cuts else -1
+        found = candidate if candidate > found else found
+    return found

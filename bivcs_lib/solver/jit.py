@@ -1,13 +1,29 @@
-"""How the kernels are compiled.
+"""How the kernels, the solver's inner loops, are compiled.
 
-The MLE's kernels are plain loops, and their callers allocate every array. NumPy calls inside a
-kernel would each add a noticeable wait to the first fit, when numba compiles it.
+They are plain loops, and their callers allocate every array. NumPy calls inside a kernel would
+each add a noticeable wait to the first fit, when numba compiles it. To step through a kernel in a
+debugger, set the environment variable NUMBA_DISABLE_JIT=1.
+
+In the busiest loops an index is written ``unsigned(i)``. That is just i, but numba then need not
+check whether it is negative.
+
+Python can act on Ctrl-C only between kernels, so a job whose work grows as a product, such as
+rectangles times points, is done in ``batches``.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
-from numba import njit
+import numpy as np
+from numba import config, njit
+from numba.core.caching import FunctionCache
+from numpy.typing import NDArray
+
+unsigned = np.uint32
+Indices = NDArray[np.uint32]
+# The simple operations that a kernel may do in one call, which take well under a second.
+WORK_PER_CALL = 1 << 27
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 # No checks for division by 0, and no entry point for C: both would only lengthen the compilation.
@@ -15,8 +31,35 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile on first use, and cache the result on disk if there is anywhere to write it."""
-    try:
-        return cast(_Function, njit(function, cache=True, **_OPTIONS))
-    except RuntimeError:  # A read-only install, and no writable home directory either.
-        return cast(_Function, njit(function, **_OPTIONS))
+    """Compile on first use, and cache the result on disk if that can be done."""
+    if config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    compiled: Any = njit(function, **_OPTIONS)
+    with suppress(RuntimeError):  # A read-only install, and no writable home directory either.
+        compiled._cache = _ForgivingCache(function)  # Where cache=True would put numba's own.
+    return cast(_Function, compiled)
+
+
+def helper(function: _Function) -> _Function:
+    """Compile a function into the kernels that call it. They must be in the same file.
+
+    numba renews the cache of a kernel only when the kernel's own file changes.
+    """
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+    return cast(_Function, njit(function, **options))
+
+
+class _ForgivingCache(FunctionCache):
+    """numba's cache, except that a damaged file or a full disk costs only a new compilation."""
+
+    def load_overload(self, sig: object, target_context: object) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # A damaged pickle can raise almost anything.
+            with suppress(OSError):
+                self.flush()  # An empty index, to which the new compilation can be added.
+            return None
+
+    def save_overload(self, sig: object, data: object) -> None:
+        with suppress(Exception):  # Saving reads the index too.
+            super().save_overload(sig, data)

@@ -1,11 +1,13 @@
 """The main loop: add points where the Fenchel process exceeds 1, then take a Newton step.
 
-With weights w_i = f_i / n, it maximises φ(p) = Σ w_i log P_i − Σ p_j over p ≥ 0. The second term
-stands in for the constraint Σ p_j = 1, which the maximiser meets by itself. The gradient of φ is
-D − 1, where D is the Fenchel process at the points, and its Hessian is −Q = −H' diag(w / P²) H.
+It maximises φ(p) = Σ w_i log P_i − Σ p_j over p ≥ 0. The second term stands in for the constraint
+Σ p_j = 1, as the row of ones does in chapter 4. For the weights add up to 1, so that scaling p by s
+gives φ(sp) = constant + log s − s Σ p_j, which is greatest when the scaled masses add up to 1.
+The gradient of φ is D − 1, and its Hessian is −Q = −H' diag(w / P²) H.
 
-Confidence intervals give the points different costs, and the second term becomes Σ cost_j p_j.
-Then the gradient is D − cost, the maximiser has a total cost of 1, and nothing else changes.
+For the MLE that is all. The confidence intervals of chapter 11 give the points different positive
+*costs*, and the second term becomes Σ cost_j p_j. Then the gradient is D − cost, and it is the
+total cost that is 1, not the total mass. The loop is the same.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,33 +16,37 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .anchors import Anchors
+from .anchors import Anchors, anchored_step, find_anchors
+from .families import Rectangles
 from .incidence import Incidence
-from .limits import check_hessian, check_points
-from .ranks import Rectangles, index_among
-from .reduction import RIDGES, reduce_support
+from .limits import check_points
+from .quadratic import Quadratic, Step, newton_step
+from .ranks import index_among
+from .reduction import RIDGES
 
 # A step must gain this share of what its slope promises (Armijo's rule).
 SUFFICIENT_GAIN = 0.1
 # No step may leave a probability with less than this share of its value: Newton's method would
-# take many iterations to bring it back, since it can at most double it in each.
+# take many iterations to bring it back, since it aims no higher than at doubling it.
 LEAST_SHARE_KEPT = 0.3
 SHORTEST_STEP = 1e-10
 # For changes this small the quadratic is accurate, and rounding could hide the gain.
 TRUSTED_CHANGE = 1e-3
-# The anchors' short cut ignores their bound of 0. It fails if it takes this multiple of a mass.
+# The anchors' short cut ignores their bound of 0, which shortening the step restores. If it takes
+# away more than this multiple of a mass, too little of it would be left, and it is not used.
 OVERSHOOT = 3
 # A step is refined until no slope exceeds this share of the current gap.
 STEP_ACCURACY = 0.01
-# Below this gap the Fenchel process differs from 1 by rounding alone.
+# A smaller gap cannot be told from rounding error, so the loop stops here whatever the tolerance.
 ROUNDING_GAP = 1e-14
-# A mass is dust if removing it changes the Fenchel process by less than this.
+# A mass is dust if removing it raises D by less than this. That is about p_j Q_jj at most.
 DUST = 1e-8
 # A step considers at most this many more new points than it has old ones, anchors aside.
 SPARE_ROOM = 25
 
-# Given the heights w_i / P_i and the size of the support, a search returns candidate points with
-# their values of D + 1 − cost. If that exceeds 1 anywhere, its highest point must be among them.
+# Given the heights w_i / P_i and the number of points besides anchors, a search returns candidates
+# with their values of D + (1 − cost), which for the MLE is D. If that exceeds 1 anywhere, its
+# highest point must be among them.
 Search = Callable[[Floats, int], tuple[Ints, Floats]]
 # The cost of a unit of mass at each of some points.
 Costs = Callable[[Ints], Floats]
@@ -69,71 +75,73 @@ def ascend(
     tol: float,
     costs_at: Costs = equal_costs,
 ) -> Iterator[Iterate]:
-    """Yield the start and each improvement, until the gap is at most ``tol`` or no step helps.
+    """Yield the start and each step's result, until the gap is at most ``tol`` or no step helps.
 
     The starting points must be distinct and meet every rectangle.
     """
-    anchors = Anchors(rectangles, points)
-    points, masses = points[anchors.order], masses[anchors.order]
+    anchors, order = find_anchors(rectangles, points)
+    n_anchors = len(anchors.single) if anchors else 0
+    points, masses = points[order], masses[order]
     incidence, costs = Incidence(rectangles, points), costs_at(points)
     while True:
-        masses = masses / (costs * masses).sum()
+        masses = masses / (costs * masses).sum()  # Of all their multiples, φ is greatest for this.
         probabilities = incidence.probabilities(masses)
-        kept = masses > 0
-        points, masses, heights = points[kept], masses[kept], weights / probabilities
+        heights = weights / probabilities
+        points, masses = points[masses > 0], masses[masses > 0]
         check_points(len(points))
-        n_free = len(points) - anchors.count
+
+        # Steps 1 and 2 of Algorithm 4.1: search the plane, and stop if there is a certificate.
+        n_free = len(points) - n_anchors
         candidates, values = search(heights, n_free)
         gap = float(values.max(initial=1)) - 1
         yield Iterate(points, masses, probabilities, gap)
         if gap <= max(tol, ROUNDING_GAP):
             return
 
+        # Step 3: add points.
         candidates = _shortlist(candidates, values, room=n_free + SPARE_ROOM)
         points, masses = with_candidates(points, masses, candidates)
         incidence, costs = Incidence(rectangles, points), costs_at(points)
-        curvatures, threshold = heights / probabilities, STEP_ACCURACY * gap
-        steps = _steps(incidence, anchors, masses, costs, heights, curvatures, threshold)
-        for step, diagonal in steps:
-            change = incidence.probabilities(step) / probabilities
-            if length := _step_length(weights, change, (costs * step).sum()):
-                moved = masses + length * step
-                masses = without_dust(masses, moved, diagonal)
-                if (masses != moved).any() and not incidence.probabilities(masses).all():
-                    masses = moved  # That dust was all that some rectangle had.
+
+        # Step 4: a Newton step, shortened if need be.
+        quadratic = Quadratic(incidence, masses, costs, heights, heights / probabilities)
+        for step in _steps(quadratic, anchors, threshold=STEP_ACCURACY * gap):
+            relative_change = incidence.probabilities(step.change) / probabilities
+            length = _step_length(weights, relative_change, (costs * step.change).sum())
+            if length > 0:
+                masses = _move(incidence, masses, step, length)
                 break
-        else:
+        else:  # No step helped.
             return
 
 
-def _steps(
-    incidence: Incidence,
-    anchors: Anchors,
-    masses: Floats,
-    costs: Floats,
-    heights: Floats,
-    curvatures: Floats,
-    threshold: float,
-) -> Iterator[tuple[Floats, Floats]]:
-    """Yield Newton steps, each with the diagonal of Q. The first is nearly always taken."""
-    if anchors.count:
-        points = incidence.points
-        step, diagonal = anchors.step(points, masses, costs, heights, curvatures, threshold)
-        if (step >= -OVERSHOOT * masses)[: anchors.count].all():
-            yield step, diagonal
-    check_hessian(len(masses), n_rows=len(masses))
+def _steps(quadratic: Quadratic, anchors: Anchors | None, threshold: float) -> Iterator[Step]:
+    """Yield Newton steps, each more cautious than the last. The first is nearly always taken."""
+    if anchors:
+        step = anchored_step(anchors, quadratic, threshold)
+        n_anchors = len(anchors.single)
+        if (step.change[:n_anchors] >= -OVERSHOOT * quadratic.masses[:n_anchors]).all():
+            yield step
     for ridge in RIDGES:
-        gram = incidence.gram(curvatures)
-        gradient, diagonal = gram @ masses - costs, gram.diagonal().copy()  # Qp = H'(w / P) = D
-        yield reduce_support(gram, gradient, masses, threshold, ridge), diagonal
+        yield newton_step(quadratic, threshold, ridge)
 
 
-def without_dust(before: Floats, after: Floats, curvature: Floats) -> Floats:
+def _move(incidence: Incidence, masses: Floats, step: Step, length: float) -> Floats:
+    """Take a step, and remove the dust, unless that would leave some rectangle with no mass."""
+    moved = masses + length * step.change
+    cleaned = without_dust(masses, moved, step.stiffness)
+    if (cleaned != moved).any() and not incidence.probabilities(cleaned).all():
+        return moved
+    return cleaned
+
+
+def without_dust(before: Floats, after: Floats, stiffness: Floats) -> Floats:
     """Set to 0 the masses that are too small to matter and are still falling fast.
 
-    Where the maximiser has D = 1 but no mass, Newton's method would only tend to 0.
+    Where the maximiser has D = 1 but no mass, as in Exercise 4.1, Newton's method would only tend
+    to 0. The ``stiffness`` of point j is Q_jj.
     """
-    return np.where((after < before / 2) & (after * curvature < DUST), 0.0, after)
+    return np.where((after < before / 2) & (after * stiffness < DUST), 0.0, after)
 
 
 def with_candidates(points: Ints, masses: Floats, candidates: Ints) -> tuple[Ints, Floats]:
@@ -143,24 +151,33 @@ def with_candidates(points: Ints, masses: Floats, candidates: Ints) -> tuple[Int
 
 
 def _shortlist(candidates: Ints, values: Floats, room: int) -> Ints:
-    """Of too many candidates, keep the highest among those that lead their row or their column.
+    """Of too many candidates, keep at most ``room``, each the highest in its row or its column.
 
-    The others mostly lie on the same few ridges of D, and would only enlarge the Hessian.
+    Algorithm 4.1 adds them all. But D is often high along a whole line, where a second point would
+    only enlarge the Hessian. A few candidates, which fill under half the room, are not sifted.
     """
     if len(values) <= room // 2:
         return candidates
-    candidates, leads = candidates[(-values).argsort()], np.zeros(len(values), dtype=bool)
-    for line in candidates.T:
-        leads[np.unique(line, return_index=True)[1]] = True
-    return candidates[leads][:room]
+    highest_first = candidates[(-values).argsort()]
+    leads = np.zeros(len(values), dtype=bool)
+    for axis in 0, 1:
+        _, first_on_each_line = np.unique(highest_first[:, axis], return_index=True)
+        leads[first_on_each_line] = True
+    return highest_first[leads][:room]
 
 
 def _step_length(weights: Floats, change: Floats, added_cost: float) -> float:
-    """Shorten a step, which multiplies each P_i by 1 + change_i, until φ gains enough."""
+    """Shorten a step, which multiplies each P_i by 1 + change_i, until φ gains enough.
+
+    Return the share of it to take, which is 0 if no share helps. A tiny step is taken on trust.
+    The certificate does not depend on that, since the gap is always computed afresh.
+    """
     if abs(change).max() < TRUSTED_CHANGE:
-        return float(change.any() or added_cost < 0)  # Mass may just move to a cheaper point.
+        # Even if no P_i changes, mass may move to a cheaper point.
+        return 1.0 if change.any() or added_cost < 0 else 0.0
     slope = weights @ change - added_cost
-    length = (1 - LEAST_SHARE_KEPT) / max(-float(change.min()), 1 - LEAST_SHARE_KEPT)
+    deepest_fall, allowed_fall = -float(change.min()), 1 - LEAST_SHARE_KEPT
+    length = allowed_fall / deepest_fall if deepest_fall > allowed_fall else 1.0
     while slope > 0 and length > SHORTEST_STEP:
         # log1p keeps the gain accurate when it is far below the rounding error of φ itself.
         gain = weights @ np.log1p(length * change) - length * added_cost

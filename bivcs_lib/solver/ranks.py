@@ -2,11 +2,11 @@
 
 The likelihood depends only on which points lie in which rectangles. So the solver works on a grid
 with columns ``xs`` and rows ``ys``, where a rectangle is four integers: its first and last column
-and its first and last row, all included. A point is a column and a row.
+and its first and last row, all included. A point is a column and a row. Unlike those of chapter 4,
+a row is a single value of y and not a strip, and most end points need no row of their own.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Ints
 
@@ -15,6 +15,8 @@ def close_ends(rectangles: Floats, closed: tuple[str, str]) -> Floats:
     """Rewrite each (L, R] as [the float after L, R], which holds the same floats.
 
     This settles every tie between end points, once: from here on all intervals are closed.
+    ``closed`` says of each axis whether its intervals are (L, R], "right", or [L, R], "both".
+    Either way L = R is an exact value, which stays, and L = −∞ is moved, since no time is −∞.
     """
     boxes = np.array(rectangles)
     for axis in (0, 1):
@@ -38,8 +40,9 @@ def reopen_ends(boxes: Floats, closed: tuple[str, str]) -> Floats:
 def useful_lines(left: Floats, right: Floats) -> Floats:
     """Return the right ends that directly follow a left end.
 
-    Any other point of the axis can slide to one of these without leaving an interval. So the
-    Fenchel process attains its maximum over the whole plane on the grid that they form.
+    For [1, 4], [2, 5] and [6, 7] these are 4 and 7. Any other point of the axis can slide right to
+    the next right end, or left to an earlier one, and reach one of these without leaving an
+    interval. So the Fenchel process attains its maximum over the plane on the grid that they form.
     """
     ends = np.sort(right)
     useful = np.zeros(len(ends), dtype=bool)
@@ -65,46 +68,8 @@ def grid_through(x: Floats, y: Floats) -> tuple[Floats, Floats, Ints]:
 
 def index_among(points: Ints, others: Ints) -> Ints:
     """Return the position of each point among the others, or −1."""
-    known, wanted = others[:, 0] << 32 | others[:, 1], points[:, 0] << 32 | points[:, 1]
+    # One integer holds both ranks of a point, so that a plain binary search can find it.
+    known, wanted = others[:, 0] * 2**32 + others[:, 1], points[:, 0] * 2**32 + points[:, 1]
     order = known.argsort()
     nearest = order.take(known.searchsorted(wanted, sorter=order), mode="clip")
     return np.where(known[nearest] == wanted, nearest, -1)
-
-
-class Rectangles:
-    """Distinct rectangles on a grid, in the order in which ``incidence`` goes through them.
-
-    A *quadrant* reaches the top or the bottom of the grid, and also its left or its right side.
-    First come the quadrants that reach the left side, by their right end. Then those that reach
-    the right side, likewise but mirrored. The other rectangles come last, by their right end.
-    """
-
-    def __init__(self, ranks: Ints, n_columns: int, n_rows: int) -> None:
-        self.n_columns, self.n_rows = n_columns, n_rows
-        x0, x1, y0, y1 = ranks.T
-        kind = np.where(x0 == 0, 0, np.where(x1 == n_columns - 1, 1, 2))
-        kind[(y0 > 0) & (y1 < n_rows - 1)] = 2
-        reach = np.where(kind == 1, n_columns - 1 - x0, x1)
-        span = max(n_columns, n_rows) + 2
-        keys = (y0 * span + y1, ((kind * span + reach + 1) * span + x0))
-        order = np.lexsort(keys)
-        is_new = np.append(True, (np.diff(keys[0][order]) != 0) | (np.diff(keys[1][order]) != 0))
-        #: Where each of the given rows went.
-        self.group = np.empty_like(order)
-        self.group[order] = np.cumsum(is_new) - 1
-        order = order[is_new]
-        self.ranks = ranks.take(order, axis=0)
-
-        first, second = np.searchsorted(kind[order], (1, 2))
-        self.sides, self.rest = (slice(0, first), slice(first, second)), slice(second, len(order))
-        #: For the quadrants: how far they reach from their side, whether they reach the top
-        #: rather than the bottom, and the first row above their horizontal edge.
-        _, _, y0, y1 = self.ranks[:second].T
-        columns = (reach[order[:second]], y0 > 0, np.where(y0 > 0, y0, y1 + 1))
-        self.quadrants = np.column_stack(columns).astype(np.uint32)
-        #: The other rectangles, as four rows.
-        self.others = np.ascontiguousarray(self.ranks[self.rest].T, dtype=np.int32)
-
-    def merge(self, weights: ArrayLike) -> Floats:
-        """Add up the weights of the given rows that are the same rectangle."""
-        return np.bincount(self.group, weights).astype(np.float64, copy=False)

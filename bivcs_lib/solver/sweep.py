@@ -1,66 +1,103 @@
-"""Sums of weighted rectangles, D(x, y) = Σ w_i 1{(x, y) ∈ R_i}, by a sweep from left to right.
+"""Sums of weighted rectangles, D(x, y) = Σ h_i 1{(x, y) ∈ R_i}, by a sweep from left to right.
 
-With w_i = f_i / (n P_i) this is the Fenchel process. On one column of the grid, D is the running
-sum of its jumps: +w_i on the first row of each rectangle that the column meets, and −w_i just
-above its last. A binary tree over the rows keeps, for the rows under each node, the TOTAL of the
-jumps, their BEST (largest) running sum, and the ROW where that is reached. A rectangle that enters
-or leaves changes two leaves and their ancestors, so a whole sweep takes O(n log n).
+With the heights h_i = w_i / P_i this is the Fenchel process. On one column of the grid, D is the
+running sum of its jumps: +h_i on the first row of each rectangle that the column meets, and −h_i
+just above its last. The segment tree of chapter 4 keeps, for the rows under each node, the TOTAL of
+the jumps, their BEST (largest) running sum, and the ROW where that is reached. A rectangle that
+enters or leaves changes two jumps and the nodes above them, so a whole sweep takes O(n log n).
 
-Node 1 is the root, and node k has the children 2k and 2k + 1. A leaf stands for a run of several
-rows, which keeps the tree small enough for the processor's cache.
+Node 1 is the root, and node k has the children 2k (the lower rows) and 2k + 1. A leaf stands for a
+run of several rows, which keeps the tree small enough for the processor's cache.
+
+A *band* is a run of rows, a *strip* is a run of columns, and a *block* is where the two cross.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._arrays import Floats, Ints
-from .jit import kernel
+from .jit import Indices, helper, kernel, unsigned
 from .ranks import grid_through, on_grid
 
 TOTAL, BEST, ROW = 0, 1, 2
 ROWS_PER_LEAF = 8
-# Every column looks at every band, so a fine grid of blocks gets narrow ones instead of more bands.
-MAX_BANDS = 40
-Jumps = NDArray[np.uint32]
+# Every column looks at every band, so beyond about this many, finer blocks get only more strips.
+ENOUGH_BANDS = 40
+
+
+class Schedule(NamedTuple):
+    """Each corner of a rectangle changes one jump. These changes are listed column by column."""
+
+    #: Column x has the changes from ``starts[x]`` up to ``starts[x + 1]``.
+    starts: Ints
+    #: For each change, its row and its code: 2i if it adds h_i, and 2i + 1 if it takes it away.
+    changes: Indices
+
+
+class Tree(NamedTuple):
+    """The jump on each row, and the tree over them."""
+
+    jumps: Floats
+    #: A row for each node, with the columns TOTAL, BEST and ROW.
+    nodes: Floats
+    rows_per_leaf: int
+    #: Band b of the rows is the branch under node ``first_band + b``. Their ancestors are unused.
+    first_band: int
+
+
+class Blocks(NamedTuple):
+    """The highest point so far, and its value, where each strip of columns crosses each band."""
+
+    columns_per_strip: int
+    points: Ints
+    values: Floats
 
 
 class Sweep:
-    """The order in which rectangles enter and leave, worked out once for any weights."""
+    """The order in which rectangles enter and leave, worked out once for any heights."""
 
     def __init__(self, ranks: Ints, n_columns: int, n_rows: int) -> None:
         self.n_columns, self.n_rows = n_columns, n_rows
-        self.padded = 1 << (n_rows - 1).bit_length()  # Rows, rounded up to a power of 2.
-        # A counting sort of the jumps by column: count them, then file them.
-        self.starts = np.zeros(n_columns + 2, np.int64)
-        _schedule(ranks, n_rows, self.starts, np.empty((0, 2), np.uint32), False)
-        np.cumsum(self.starts, out=self.starts)
-        self.jumps = np.empty((self.starts[-1], 2), np.uint32)
-        _schedule(ranks, n_rows, self.starts, self.jumps, True)
+        self.padded_rows = 2 ** math.ceil(math.log2(n_rows))
+        # A counting sort by column: count the changes, and then file each in its column's place.
+        counts = np.zeros(n_columns, np.int64)
+        _count_changes(ranks, n_rows, counts)
+        starts = np.append(0, counts.cumsum())
+        self.schedule = Schedule(starts, np.empty((starts[-1], 2), np.uint32))
+        _file_changes(ranks, n_rows, starts[:-1].copy(), self.schedule.changes)
 
-    def maxima(self, weights: Floats, blocks: int, floor: float) -> tuple[Ints, Floats]:
+    def maxima(self, heights: Floats, blocks: int, floor: float) -> tuple[Ints, Floats]:
         """Cut the grid into about ``blocks`` × ``blocks`` parts, and find the top of D in each.
 
         Return the points and values of the tops above ``floor``. The largest is the maximum of D.
         """
-        height = 1 << round(math.log2(max(self.n_rows / min(blocks, MAX_BANDS), 1)))
-        n_bands = -(-self.n_rows // height)
-        width = -(-self.n_columns * n_bands // blocks**2)
-        values = np.full((-(-self.n_columns // width), n_bands), float(floor))
-        points = np.empty((*values.shape, 2), np.int64)
-        n_leaves = self.padded // min(ROWS_PER_LEAF, height)
-        tree, by_row = np.zeros((2 * n_leaves, 3)), np.zeros(self.padded)
-        top = self.padded // height
-        _maxima(self.jumps, self.starts, weights, by_row, tree, top, width, points, values)
-        np.minimum(points[..., 1], self.n_rows - 1, out=points[..., 1])  # Padding repeats that row.
-        found = values > floor
-        return points[found], values[found]
+        # A band must be a branch of the tree, so its number of rows is a power of 2.
+        wanted = max(self.n_rows / min(blocks, ENOUGH_BANDS), 1)
+        rows_per_band = 2 ** round(math.log2(wanted))
+        n_bands = math.ceil(self.n_rows / rows_per_band)
+        columns_per_strip = math.ceil(self.n_columns * n_bands / blocks**2)
+        n_strips = math.ceil(self.n_columns / columns_per_strip)
+        values = np.full((n_strips, n_bands), float(floor))
+        points = np.empty((n_strips, n_bands, 2), np.int64)
 
-    def values(self, weights: Floats, points: Ints) -> Floats:
+        rows_per_leaf = min(ROWS_PER_LEAF, rows_per_band)
+        nodes = np.zeros((2 * self.padded_rows // rows_per_leaf, 3))
+        first_band = self.padded_rows // rows_per_band
+        tree = Tree(np.zeros(self.padded_rows), nodes, rows_per_leaf, first_band)
+        _find_maxima(self.schedule, heights, tree, Blocks(columns_per_strip, points, values))
+
+        found = values > floor
+        points, values = points[found], values[found]
+        # The rows of the padding have no jumps, so D is the same there as on the last real row.
+        points[:, 1] = np.minimum(points[:, 1], self.n_rows - 1)
+        return points, values
+
+    def values(self, heights: Floats, points: Ints) -> Floats:
         """Return D at the given points of the grid."""
-        values, total = np.empty(len(points)), np.zeros(2 * self.padded)
-        _values(self.jumps, self.starts, weights, total, points, np.argsort(points[:, 0]), values)
+        values, totals = np.empty(len(points)), np.zeros(2 * self.padded_rows)
+        _find_values(self.schedule, heights, totals, points, np.argsort(points[:, 0]), values)
         return values
 
 
@@ -70,12 +107,13 @@ def blocks_for(n_points: int) -> int:
 
 
 def weight_covering(boxes: Floats, weights: Floats, x: Floats, y: Floats) -> Floats:
-    """Return D at real points (x, y) of one shape, for closed rectangles. NaN gives NaN."""
+    """Add up the weights of the closed rectangles that hold each real (x, y). NaN gives NaN."""
     known = ~(np.isnan(x) | np.isnan(y))
     values = np.full(x.shape, np.nan)
     if known.any():
         xs, ys, points = grid_through(x[known], y[known])
         sweep = Sweep(on_grid(boxes, xs, ys), len(xs), len(ys))
+        # numba would compile the kernel again for a read-only array, so it gets a copy.
         values[known] = sweep.values(np.array(weights), points)
     return values
 
@@ -87,107 +125,132 @@ def mass_below(points: Floats, masses: Floats, t: Floats, u: Floats) -> Floats:
     return weight_covering(quadrants, masses, t, u)
 
 
-@kernel
-def _schedule(ranks: Ints, n_rows: int, starts: Ints, jumps: Jumps, filing: bool) -> None:
-    """Count or file the jumps. In the end column x has ``jumps[starts[x]:starts[x + 1]]``.
+@helper
+def _corners(ranks: Ints, i: int) -> tuple[tuple[int, int, int], ...]:
+    """Return the column, the row and the code of the four changes that rectangle i makes."""
+    enters, leaves = ranks[i, 0], ranks[i, 1] + 1
+    bottom, above = ranks[i, 2], ranks[i, 3] + 1
+    plus, minus = 2 * i, 2 * i + 1
+    return (
+        (enters, bottom, plus),
+        (enters, above, minus),
+        (leaves, bottom, minus),
+        (leaves, above, plus),
+    )
 
-    A jump is a row, and a code: twice the rectangle's number, plus 1 if the jump is downwards.
-    """
-    n_columns = len(starts) - 2
+
+@helper
+def _amount(heights: Floats, code: int) -> float:
+    """Return what a change adds to its jump: the height, with the sign that the code gives."""
+    sign = 1.0 - 2.0 * (code & 1)
+    return float(heights[code >> 1] * sign)
+
+
+@kernel
+def _count_changes(ranks: Ints, n_rows: int, counts: Ints) -> None:
+    """Count the changes in each column. Those beyond the grid would never be seen."""
     for i in range(len(ranks)):
-        if ranks[i, 0] > ranks[i, 1] or ranks[i, 2] > ranks[i, 3]:
-            continue
-        for right in range(2):
-            for top in range(2):
-                x, y = ranks[i, right] + right, ranks[i, 2 + top] + top
-                if x < n_columns and y < n_rows:
-                    if filing:
-                        k = starts[x + 1]
-                        jumps[k, 0], jumps[k, 1] = y, 2 * i + (right ^ top)
-                    starts[x + 2 - filing] += 1
+        if ranks[i, 0] <= ranks[i, 1] and ranks[i, 2] <= ranks[i, 3]:  # It meets the grid.
+            for x, y, _ in _corners(ranks, i):
+                if x < len(counts) and y < n_rows:
+                    counts[x] += 1
 
 
 @kernel
-def _maxima(
-    jumps: Jumps,
-    starts: Ints,
-    weights: Floats,
-    by_row: Floats,
-    tree: Floats,
-    top: int,
-    width: int,
-    points: Ints,
-    values: Floats,
-) -> None:
-    """Band b of the rows is the branch under node ``top + b``; nothing above those is kept."""
-    n_leaves = len(tree) // 2
-    run, shift = len(by_row) // n_leaves, 0
-    while 1 << shift < run:
-        shift += 1
-    # Indices are made unsigned, which spares numba a check for negative ones.
-    base = 0.0  # Jumps on row 0, which half of all quadrants have, lift every row alike.
-    for x in range(len(starts) - 2):
-        first, last = starts[x], starts[x + 1]
-        for k in range(first, last):
-            row, code = jumps[k, 0], jumps[k, 1]
-            jump = weights[code >> 1] * (1 - 2 * (code & 1))
-            base += jump * (row == 0)
-            by_row[row] += jump * (row != 0)
-        # Mend the tree above each jump, or above every leaf if there are fewer of those.
-        everywhere = x == 0 or last - first > n_leaves
-        for k in range(n_leaves if everywhere else last - first):
-            if not everywhere and jumps[first + k, 0] == 0:
-                continue
-            leaf = k if everywhere else jumps[first + k, 0] >> shift
-            total, best, where = 0.0, -np.inf, 0
-            for y in range(leaf * run, leaf * run + run):
-                total += by_row[np.uint32(y)]
-                where = y if total > best else where
-                best = total if total > best else best
-            node = np.uint32(n_leaves + leaf)
-            tree[node, TOTAL], tree[node, BEST], tree[node, ROW] = total, best, where
-            while node >= 2 * top:
-                # The upper child starts from the lower's total. Multiplying beats branching here.
-                other, is_upper = np.uint32(node ^ 1), node & 1
-                own = best + is_upper * tree[other, TOTAL]
-                rival = tree[other, BEST] + (1 - is_upper) * total
-                winner = np.uint32(node ^ (rival > own))
-                total, best = total + tree[other, TOTAL], rival if rival > own else own
-                node = np.uint32(node >> 1)
-                tree[node, TOTAL], tree[node, BEST] = total, best
-                tree[node, ROW] = tree[winner, ROW]
-
-        below, strip = base, x // width
-        for band in range(values.shape[1]):
-            root = top + band
-            if below + tree[root, BEST] > values[strip, band]:
-                values[strip, band] = below + tree[root, BEST]
-                points[strip, band, 0], points[strip, band, 1] = x, tree[root, ROW]
-            below += tree[root, TOTAL]
+def _file_changes(ranks: Ints, n_rows: int, next_place: Ints, changes: Indices) -> None:
+    """Write the same changes, each at the next place that is free in its column."""
+    for i in range(len(ranks)):
+        if ranks[i, 0] <= ranks[i, 1] and ranks[i, 2] <= ranks[i, 3]:
+            for x, y, code in _corners(ranks, i):
+                if x < len(next_place) and y < n_rows:
+                    k = next_place[x]
+                    changes[k, 0], changes[k, 1] = y, code
+                    next_place[x] += 1
 
 
 @kernel
-def _values(
-    jumps: Jumps,
-    starts: Ints,
-    weights: Floats,
-    total: Floats,
-    points: Ints,
-    order: Ints,
-    values: Floats,
+def _find_maxima(schedule: Schedule, heights: Floats, tree: Tree, blocks: Blocks) -> None:
+    """For each column: change its jumps, mend the tree, and see if any block has a new top."""
+    starts, changes = schedule
+    n_leaves = len(tree.nodes) // 2
+    # A jump on row 0, which half of all quadrants have, lifts every row alike. So it is kept out of
+    # the tree, which then needs no mending.
+    base = 0.0
+    for x in range(len(starts) - 1):
+        first, stop = starts[x], starts[x + 1]
+        for k in range(first, stop):
+            row, amount = changes[k, 0], _amount(heights, changes[k, 1])
+            base += amount * (row == 0)
+            tree.jumps[row] += amount * (row != 0)
+
+        # At first no node knows its ROW. Later, mending all is quicker if there are many changes.
+        if x == 0 or stop - first > n_leaves:
+            for leaf in range(n_leaves):
+                _mend(tree, leaf)
+        else:
+            for k in range(first, stop):
+                if changes[k, 0] != 0:
+                    _mend(tree, int(changes[k, 0] // unsigned(tree.rows_per_leaf)))
+        _record_tops(tree, base, x, blocks)
+
+
+@helper
+def _mend(tree: Tree, leaf: int) -> None:
+    """Work out a leaf afresh from its jumps, and then each node above it within its band."""
+    jumps, nodes, rows_per_leaf, first_band = tree
+    total, best, best_row = 0.0, -np.inf, 0
+    for y in range(leaf * rows_per_leaf, (leaf + 1) * rows_per_leaf):
+        total += jumps[unsigned(y)]
+        best_row = y if total > best else best_row
+        best = total if total > best else best
+    node = unsigned(len(nodes) // 2 + leaf)
+    nodes[node, TOTAL], nodes[node, BEST], nodes[node, ROW] = total, best, best_row
+
+    while node >= 2 * first_band:
+        # The parent's best is max(best of lower, total of lower + best of upper). Which of the two
+        # this node is cannot be foreseen, so multiplying by 0 or 1 is faster than an "if".
+        sibling, is_upper = unsigned(node ^ 1), node & 1
+        own = best + is_upper * nodes[sibling, TOTAL]
+        rival = nodes[sibling, BEST] + (1 - is_upper) * total
+        winner = sibling if rival > own else node
+        best = rival if rival > own else own
+        total += nodes[sibling, TOTAL]
+        node = unsigned(node >> 1)
+        nodes[node, TOTAL], nodes[node, BEST], nodes[node, ROW] = total, best, nodes[winner, ROW]
+
+
+@helper
+def _record_tops(tree: Tree, base: float, x: int, blocks: Blocks) -> None:
+    """Offer each block that column x crosses the highest point of that column in its band."""
+    nodes, points, values = tree.nodes, blocks.points, blocks.values
+    strip, below = x // blocks.columns_per_strip, base
+    for band in range(values.shape[1]):
+        root = tree.first_band + band
+        if below + nodes[root, BEST] > values[strip, band]:
+            values[strip, band] = below + nodes[root, BEST]
+            points[strip, band, 0], points[strip, band, 1] = x, nodes[root, ROW]
+        below += nodes[root, TOTAL]
+
+
+@kernel
+def _find_values(
+    schedule: Schedule, heights: Floats, totals: Floats, points: Ints, order: Ints, values: Floats
 ) -> None:
-    n_leaves, done = len(total) // 2, 0
+    """Visit the points from left to right. This tree has a leaf for each row, and only totals."""
+    starts, changes = schedule
+    n_leaves, done = len(totals) // 2, 0
     for j in order:
-        while done < starts[points[j, 0] + 1]:
-            node, code = n_leaves + jumps[done, 0], jumps[done, 1]
-            total[node] += weights[code >> 1] * (1 - 2 * (code & 1))
+        x, y = points[j, 0], points[j, 1]
+        while done < starts[x + 1]:
+            node = n_leaves + changes[done, 0]
+            totals[node] += _amount(heights, changes[done, 1])
             while node > 1:
                 node >>= 1
-                total[node] = total[2 * node] + total[2 * node + 1]
+                totals[node] = totals[2 * node] + totals[2 * node + 1]
             done += 1
-        node = n_leaves + points[j, 1]
-        values[j] = total[node]
+        node = n_leaves + y
+        values[j] = totals[node]
         while node > 1:  # On the way up, add every branch that lies wholly below the row.
             if node & 1:
-                values[j] += total[node - 1]
+                values[j] += totals[node - 1]
             node >>= 1

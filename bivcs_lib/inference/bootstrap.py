@@ -3,28 +3,24 @@
 import warnings
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Immutable, broadcast_floats
+from .._arrays import Floats, Immutable, batches, broadcast_floats
+from .._memory import require_memory
 from .._options import Rng, proper_level, seed_sequence, whole_number
 from .._parallel import run_tasks
 from .._warnings import ConvergenceWarning
 from ..data.observations import with_counts
-from .mle import mle
-from .smle import SMLEResult
+from ..estimators.mle import mle_without_warning
+from ..estimators.smle import SMLEResult
+from .interval import ConfidenceInterval
 
-# A worker takes about this many rows at a time.
-ROWS_PER_TASK = 20_000
-
-
-class ConfidenceInterval(NamedTuple):
-    """The ends of the interval at each point."""
-
-    low: Floats
-    high: Floats
+# A worker takes at most so many resamples at a time, and about so many rows or points in all.
+RESAMPLES_PER_TASK, ROWS_PER_TASK = 25, 20_000
+# For each point, every resample has a number for each of the two placements of the masses.
+BYTES_PER_VALUE = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,6 +95,11 @@ def bootstrap(
     progress : bool
         Show a progress bar on standard error.
 
+    Raises
+    ------
+    ValueError
+        Before any fit, if 16 bytes for each point and resample would not fit in the free memory.
+
     Examples
     --------
     >>> import bivcs_lib as bivcs
@@ -112,42 +113,60 @@ def bootstrap(
             f"bootstrap needs the result of smle(fit), not {type(smooth).__name__}; resampling "
             "does not give valid intervals for the unsmoothed MLE"
         )
-    if smooth.fit.label != "MLE":
+    if smooth.fit.sieved:
         raise ValueError("bootstrap needs the SMLE of the full MLE, not of a sieved one")
     n_resamples = whole_number("n_resamples", n_resamples, least=2)
     confidence_level = proper_level(confidence_level)
-    seeds = seed_sequence(rng).spawn(n_resamples)
-    size = int(np.clip(ROWS_PER_TASK // len(smooth.data.counts), 1, 25))
-    tasks = [seeds[start : start + size] for start in range(0, n_resamples, size)]
     t, u = broadcast_floats(t=t, u=u)
-    work, sizes = partial(_resample, smooth, t, u), list(map(len, tasks))
-    results = dict(
-        run_tasks(work, tasks, sizes, n_jobs=n_jobs, progress=progress, unit="resamples")
+    require_memory(
+        BYTES_PER_VALUE * t.size * n_resamples,
+        f"a bootstrap of {n_resamples:,} resamples at {t.size:,} points",
+        "ask for fewer of either",
     )
 
-    if failed := sum(count for _, count in results.values()):
+    seeds = seed_sequence(rng).spawn(n_resamples)
+    size = int(
+        np.clip(ROWS_PER_TASK // max(len(smooth.data.counts), t.size), 1, RESAMPLES_PER_TASK)
+    )
+    tasks = [seeds[start : start + size] for start in range(0, n_resamples, size)]
+    work, sizes = partial(_resample, smooth, t.ravel(), u.ravel()), list(map(len, tasks))
+    # The SMLEs with the masses at their upper and at their lower corners; a row for each point.
+    upper, lower = np.empty((t.size, n_resamples)), np.empty((t.size, n_resamples))
+    failed = 0
+    for k, batch in run_tasks(
+        work, tasks, sizes, n_jobs=n_jobs, progress=progress, unit="resamples"
+    ):
+        for column, (values, converged) in enumerate(batch, start=k * size):
+            upper[:, column], lower[:, column] = values
+            failed += not converged
+    if failed:
         message = f"{failed:,} of the {n_resamples:,} resampled fits did not converge"
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
-    both = np.concatenate([results[k][0] for k in range(len(tasks))])
-    tail = (1 - confidence_level) / 2
-    # The Weibull rule puts the k-th of B values at the level k / (B + 1).
-    low = np.quantile(both.min(axis=1), tail, axis=0, method="weibull")
-    high = np.quantile(both.max(axis=1), 1 - tail, axis=0, method="weibull")
-    distribution = np.moveaxis(both[:, 0], 0, -1)
-    return BootstrapResult(np.clip([low, high], 0, 1), distribution, confidence_level)
+
+    ends = _percentiles(upper, lower, tail=(1 - confidence_level) / 2).reshape(2, *t.shape)
+    del lower  # The result makes a read-only copy of the other, which needs the room.
+    return BootstrapResult(ends, upper.reshape(*t.shape, n_resamples), confidence_level)
 
 
 def _resample(
     smooth: SMLEResult, t: Floats, u: Floats, seeds: list[np.random.SeedSequence]
-) -> tuple[Floats, int]:
-    """Return both placements of each resample's SMLE, and how many fits did not converge."""
-    data, values, failed = smooth.data, [], 0
+) -> list[tuple[tuple[Floats, Floats], bool]]:
+    """For each seed, return both placements of a resample's SMLE, and whether its fit converged."""
+    data, n, batch = smooth.data, smooth.data.n_subjects, []
     for seed in seeds:
-        n = data.n_subjects
         counts = np.random.default_rng(seed).multinomial(n, data.counts / n)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "the MLE did not converge")
-            fit = mle(with_counts(data, counts))
-        values.append(replace(smooth, fit=fit).cdf_bounds(t, u))
-        failed += not fit.converged
-    return np.array(values), failed
+        fit = mle_without_warning(with_counts(data, counts))
+        batch.append((replace(smooth, fit=fit).cdf_bounds(t, u), fit.converged))
+    return batch
+
+
+def _percentiles(upper: Floats, lower: Floats, tail: float) -> Floats:
+    """For each row, return a low percentile of the lesser values and a high one of the greater."""
+    n_points, n_resamples = upper.shape
+    ends = np.empty((2, n_points))
+    for rows in batches(n_points, n_resamples):
+        lesser, greater = np.minimum(upper[rows], lower[rows]), np.maximum(upper[rows], lower[rows])
+        # The Weibull rule puts the k-th of B values at the level k / (B + 1).
+        ends[0, rows] = np.quantile(lesser, tail, axis=1, method="weibull")
+        ends[1, rows] = np.quantile(greater, 1 - tail, axis=1, method="weibull")
+    return np.clip(ends, 0, 1)

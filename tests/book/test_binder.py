@@ -1,11 +1,13 @@
 """The launch buttons, and the files from which Binder builds its image."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 from binder import launch_url, repository, web_address
 from contents import BOOK
@@ -63,10 +65,9 @@ def test_a_built_page_has_its_button_and_no_credentials(tmp_path, monkeypatch):
     shutil.copytree(BOOK / "_ext", tmp_path / "_ext")
     for name in "_config.yml", "references.bib":
         shutil.copy(BOOK / name, tmp_path)
-    shutil.copy(BOOK / "appendix" / "bibliography.ipynb", tmp_path / "page.ipynb")
+    page = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("# A page")])
+    nbformat.write(page, tmp_path / "page.ipynb")
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: page\n")
-    config = tmp_path / "_config.yml"
-    config.write_text(config.read_text().replace("notebooks: force", "notebooks: 'off'"))
     build = "from jupyter_book.cli.main import main; main()"
     subprocess.run([sys.executable, "-c", build, "build", tmp_path], check=True)
     html = (tmp_path / "_build" / "html" / "page.html").read_text("utf-8")
@@ -75,13 +76,15 @@ def test_a_built_page_has_its_button_and_no_credentials(tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="postBuild is a shell script")
-def test_after_post_build_nothing_is_left_to_compile(tmp_path):
+def test_post_build_calls_every_kernel():
+    """After every test, conftest.py sees to it that a kernel never needs a second compilation."""
     path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-    options = {"env": os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PATH": path}, "check": True}
-    subprocess.run([BOOK.parent / "postBuild"], cwd=BOOK.parent, **options)
-    compiled = sorted(tmp_path.rglob("*.nbc"))
-    kernels = sum(file.read_text().count("\n@kernel") for file in BOOK.parent.glob("*/solver/*.py"))
-    assert len(list(tmp_path.rglob("*.nbi"))) == kernels
-    doctests = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "bivcs_lib"]
-    subprocess.run(doctests, cwd=BOOK.parent, **options)
-    assert sorted(tmp_path.rglob("*.nbc")) == compiled
+    environment = os.environ | {"NUMBA_DEBUG_CACHE": "1", "PATH": path}
+    log = subprocess.check_output([BOOK.parent / "postBuild"], env=environment, text=True)
+    cached = set(re.findall(r"data (?:loaded from|saved to) '.*/(\w+\.\w+)-\d+\.py", log))
+    kernels = {
+        f"{file.stem}.{name}"
+        for file in BOOK.parent.glob("bivcs_lib/**/*.py")
+        for name in re.findall(r"@kernel\ndef (\w+)", file.read_text("utf-8"))
+    }
+    assert cached == kernels != set()

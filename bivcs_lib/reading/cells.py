@@ -2,13 +2,16 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._arrays import Floats
-from .checks import RowError, as_column, as_number
+from .._rows import Column, RowError, as_column, as_number
+
+# One column of a table: numbers, text, or any objects.
+Cells = NDArray[Any]
 
 BLANK = {"", "-", ".", "na", "n/a", "nan", "null", "none", "<na>"}
 ANSWERS = dict.fromkeys(("true", "t", "yes", "y"), 1.0) | dict.fromkeys(
@@ -18,33 +21,32 @@ PLAIN = str.maketrans({"−": "-", "–": "-", "—": "-", "‐": "-", "‑": "-
 DATE = re.compile(r"\d{1,4}([-/.])(\d\d?|[a-z]{3,9})\1\d{1,4}\b.*|\d\d?[- ][a-z]{3}\b.*|\d+:\d\d.*")
 # A number in which a mark may just as well separate the thousands.
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
+DECIMAL = {mark: re.compile(rf"[-+]?\d*\{mark}\d+(e.*)?") for mark in ".,"}
+# At most so many different cells of a column are remembered with their numbers.
+REMEMBERED = 1000
 
 
 class CellError(RowError):
-    """A fault in one cell. The cause starts with our name for the column."""
+    """A fault in one cell of the column that messages call ``name``."""
 
     def __init__(self, name: str, row: int, cell: object, fault: str) -> None:
         super().__init__(row, f"{name} is {repr(cell)[:60]}, {fault}")
 
 
-def decimal_mark(columns: Mapping[str, Sequence[Any]], dots_may_group: bool) -> str:
+def decimal_mark(
+    columns: Mapping[str, Cells], titles: Mapping[str, str], dots_may_group: bool
+) -> str:
     """Tell from the cells whether decimals follow a point or a comma, or refuse to guess."""
-    witness: dict[str, tuple[str, int, str]] = {}
+    witness: dict[str, tuple[str, int, str]] = {}  # The first number with each mark.
     certain = set()
-    for name, cells in columns.items():
-        if isinstance(cells, np.ndarray) and cells.dtype.kind != "O":
-            continue
-        text = "\n".join(cell for cell in cells if isinstance(cell, str))
-        for mark in (mark for mark in ".," if mark in text):
-            for row, cell in enumerate(cells):
-                if isinstance(cell, str) and re.fullmatch(
-                    rf"[-+]?\d*\{mark}\d+(e.*)?", _plain(cell)
-                ):
-                    witness.setdefault(mark, (name, row, cell))
-                    trusted = mark == "." and not dots_may_group and name != "count"
-                    if trusted or mark in certain or not GROUPED[mark].fullmatch(_plain(cell)):
-                        certain.add(mark)
-                        break
+    for mark in ".,":
+        for ours, cells in columns.items():
+            trusted = mark == "." and not dots_may_group and ours != "count"
+            for row, cell in _numbers_with(mark, cells):
+                witness.setdefault(mark, (titles[ours], row, cell))
+                if trusted or mark in certain or not GROUPED[mark].fullmatch(_plain(cell)):
+                    certain.add(mark)
+                    break
     if len(witness) == 2:
         fault = f"but {witness['.'][2]!r} has a point; set decimal to the mark that you mean"
         raise CellError(*witness[","], fault)
@@ -55,11 +57,19 @@ def decimal_mark(columns: Mapping[str, Sequence[Any]], dots_may_group: bool) -> 
     return mark
 
 
-def to_numbers(name: str, cells: Sequence[Any], decimal: str, answers: bool) -> Floats:
+def _numbers_with(mark: str, cells: Cells) -> Iterator[tuple[int, str]]:
+    """Yield the row and the text of each cell that is a number with this mark in it."""
+    if cells.dtype.kind in "OT":  # Objects, or text.
+        for row, cell in enumerate(cells):
+            if isinstance(cell, str) and mark in cell and DECIMAL[mark].fullmatch(_plain(cell)):
+                yield row, cell
+
+
+def to_numbers(name: str, cells: Cells, decimal: str, answers: bool) -> Column:
     """Convert a column. With ``answers``, words such as yes and FALSE count as 1 and 0."""
-    if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
+    if cells.dtype.kind in "biuf":
         return as_column(name, cells)
-    known: dict[str, float] = {}  # Words, which tend to repeat.
+    known: dict[str, float] = {}
     numbers = np.empty(len(cells))
     for row, cell in enumerate(cells):
         if not isinstance(cell, str):
@@ -68,9 +78,9 @@ def to_numbers(name: str, cells: Sequence[Any], decimal: str, answers: bool) -> 
             numbers[row] = known[cell]
         else:
             numbers[row] = number = _from_text(name, row, cell, decimal, answers)
-            if len(known) < 1000:
+            if len(known) < REMEMBERED:
                 known[cell] = number
-    return numbers
+    return Column(name, numbers)
 
 
 def _plain(cell: str) -> str:

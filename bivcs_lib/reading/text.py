@@ -1,0 +1,94 @@
+"""From a file's bytes to its lines of text, whatever the encoding and the line ends."""
+
+import codecs
+import io
+import os
+import re
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from .._memory import require_memory
+
+Source = str | os.PathLike[str] | BinaryIO
+
+MAX_BYTES = 200_000_000
+# The bytes and two copies of their text are held at once, and a character may take two bytes.
+COPIES = 5
+SMALLER_FILE = "leave out the columns that are not needed, and give equal rows once, with a count"
+# The longer marks come first, since that of UTF-32 starts with that of UTF-16.
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"%PDF": "a PDF, not a CSV file",
+}
+
+
+def read_text(source: Source, encoding: str | None) -> str:
+    """Return a file's text, with a plain newline at the end of each line."""
+    text = _decode(_load(source), encoding).lstrip("\ufeff").rstrip("\x1a")
+    for line_end in "\r\r\n", "\r\n", "\r":
+        text = text.replace(line_end, "\n")
+    if "\0" in text:
+        raise ValueError("the file is not text; save the data as CSV")
+    if not text or text.isspace():
+        raise ValueError("the file is empty")
+    return text
+
+
+def lines_of(text: str) -> Iterator[str]:
+    """Yield the lines one at a time, where ``splitlines`` would hold them all."""
+    return (match[0] for match in re.finditer(r".*\n|.+", text))
+
+
+def _load(source: Source) -> bytearray:
+    if isinstance(source, str | os.PathLike):
+        _check_size(os.path.getsize(source))
+        with open(source, "rb") as file:
+            return _load(file)
+    if not isinstance(source, io.BufferedIOBase | io.RawIOBase):
+        raise ValueError("read_csv needs a path, or a file opened in binary mode")
+    raw = bytearray()
+    while chunk := source.read(1 << 24):  # A pipe does not know its size.
+        raw += chunk
+        _check_size(len(raw))
+    return raw
+
+
+def _check_size(n_bytes: int) -> None:
+    if n_bytes > MAX_BYTES:
+        raise ValueError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+    require_memory(COPIES * n_bytes, f"reading {n_bytes / 1e6:,.0f} MB of text", SMALLER_FILE)
+
+
+def _decode(raw: bytearray, encoding: str | None) -> str:
+    for start, what in NOT_TEXT.items():
+        if raw.startswith(start):
+            raise ValueError(f"the file is {what}")
+    encoding = encoding or _evident_encoding(raw[:200])
+    try:
+        return raw.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"{encoding!r} is not an encoding") from None
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise ValueError(f"the file is not valid {encoding}: {error.reason}") from None
+    return raw.decode("cp1252", errors="replace")  # Digits are the same in every code page.
+
+
+def _evident_encoding(start: bytearray) -> str | None:
+    """Tell the encoding by its mark, or UTF-16 without a mark by its zero bytes."""
+    for mark, name in MARKS.items():
+        if start.startswith(mark):
+            return name
+    for offset, name in (1, "utf-16-le"), (0, "utf-16-be"):
+        if start[offset::2].count(0) > len(start) / 4:
+            return name
+    return None

@@ -1,0 +1,43 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+expect.set_options(timeout=60_000)  # It bounds a hang, and says nothing about speed.
+
+NO_BROWSER = (
+    "no Chromium was found. Install one (Debian: apt install chromium; elsewhere: Google Chrome), "
+    "or set CHROMIUM to its path."
+)
+
+
+def find_chromium():
+    usual = (
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+        "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+        "C:/Program Files/Google/Chrome/Application/chrome.exe",
+    )
+    names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else usual
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = terminalreporter.stats.get("skipped", [])
+    if count := sum("no Chromium" in str(report.longrepr) for report in skipped):
+        terminalreporter.write_line(
+            f"\n{count} browser tests were SKIPPED: {NO_BROWSER}", bold=True
+        )
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = find_chromium()
+    if path is None and os.environ.get("REQUIRE_BROWSER"):
+        pytest.fail(NO_BROWSER)
+    if path is None:
+        pytest.skip("no Chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)

@@ -1,0 +1,42 @@
+"""What release 0.1.0 pickled still loads, and says and computes what it did then."""
+
+import pickle
+import subprocess
+import sys
+
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from samples import DATA
+
+import bivcs_lib as bivcs
+
+FILE = DATA / "released_objects.pickle"
+THEN = pickle.loads(FILE.read_bytes())
+OBJECTS = THEN["objects"]
+
+
+@pytest.mark.parametrize("name", THEN["cdf"])
+def test_estimates_are_as_they_were(name):
+    assert_allclose(OBJECTS[name].cdf(*THEN["points"]), THEN["cdf"][name], atol=1e-12)
+
+
+@pytest.mark.parametrize("name", OBJECTS)
+def test_summaries_say_all_that_they_said(name):
+    words_now = iter(repr(OBJECTS[name]).split())
+    assert all(word in words_now for word in THEN["repr"][name].split())  # In the same order.
+
+
+def test_the_bootstrap_is_found_by_a_program_that_imports_nothing_first():
+    script = (
+        "import pickle, sys; print(type(pickle.load(sys.stdin.buffer)['objects']['bootstrap']))"
+    )
+    out = subprocess.check_output([sys.executable, "-c", script], input=FILE.read_bytes())
+    assert out.decode().strip() == repr(bivcs.BootstrapResult)
+    assert_array_equal(OBJECTS["bootstrap"].confidence_interval, OBJECTS["interval"])
+
+
+def test_a_sieved_fit_is_still_known_as_one():
+    assert OBJECTS["sieved"].sieved and not OBJECTS["mle"].sieved
+    assert bivcs.likelihood_interval(OBJECTS["mle"], 0.5, 0.5).high > 0
+    with pytest.raises(ValueError, match="not a sieved MLE"):
+        bivcs.likelihood_interval(OBJECTS["sieved"], 0.5, 0.5)
