@@ -1,18 +1,27 @@
-PYTHON ?= python3
 BIN := .venv/bin
+# An environment keeps its Python until PYTHON names another.
+PYTHON ?= $(if $(wildcard $(BIN)/python),$(BIN)/python,python3)
+# Python compiles the few modules that are used when it first imports them.
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+# A worker for each core. The tests of one notebook, or of one file, stay together.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadscope
 SOURCES := $(shell find book bivcs_lib \( -name _build -o -name __pycache__ -o -name '.?*' \) -prune -o -type f -print)
 
-.PHONY: book test test-installation lint outputs lab study bench clean always
+.PHONY: book check test test-installation lint outputs lab study bench clean always
 
 book: book/_build/.built
 	@echo "The book is at book/_build/html/index.html"
 
+check: lint
+	$(PYTEST) bivcs_lib tests --ignore tests/book
+
+# ONLY=05_plug_in picks the tests whose names hold that text.
 test: .venv/.dev book/_build/.built
-	$(BIN)/pytest
+	$(PYTEST) $(if $(ONLY),-k '$(ONLY)')
 
 # Installs the library in a new environment, so it needs the package index.
 test-installation: .venv/.dev
-	$(BIN)/pytest -m installation tests/test_installation.py
+	$(BIN)/pytest -n 2 -m installation tests/test_installation.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -38,13 +47,15 @@ bench: .venv/.book
 clean:
 	rm -rf book/_build
 
-.venv/.book: requirements.txt pyproject.toml
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt
+.venv/.python: always
+	@$(PYTHON) tools/environment.py
+
+.venv/.book: requirements.txt pyproject.toml .venv/.python
+	$(INSTALL) -r requirements.txt
 	touch $@
 
 .venv/.dev: requirements-dev.txt .venv/.book
-	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements-dev.txt
+	$(INSTALL) -r requirements-dev.txt
 	touch $@
 
 # Changes only when the address does, so that the launch buttons are never stale.
@@ -52,8 +63,8 @@ clean:
 	@$(BIN)/python book/_ext/binder.py > $@.new
 	@cmp -s $@.new $@ || cp $@.new $@
 
-# Always from nothing: an incremental build would not notice that the library has changed.
+# The pages are always made anew. The outputs of the notebooks are kept while they are valid.
 book/_build/.built: .venv/.book .venv/.repository $(SOURCES)
-	rm -rf book/_build
+	rm -rf $@ book/_build/html book/_build/.doctrees book/_build/jupyter_execute
 	$(BIN)/jupyter-book build book --all -W -n --keep-going
 	touch $@

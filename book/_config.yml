@@ -5,8 +5,7 @@ only_build_toc_files: true
 exclude_patterns: [_build, "**.ipynb_checkpoints"]
 
 execute:
-  execute_notebooks: force
-  timeout: 600
+  execute_notebooks: "off"  # _ext/execution.py runs them, side by side.
   stderr_output: error
 
 parse:
@@ -36,8 +35,6 @@ sphinx:
     napoleon_use_param: false
     napoleon_use_rtype: false
     napoleon_custom_sections: [[Attributes, params_style]]
-    nb_execution_raise_on_error: true
-    nb_execution_show_tb: true
     nb_merge_streams: true
     bibtex_reference_style: round
     bibtex_default_style: plain

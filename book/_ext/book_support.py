@@ -1,16 +1,15 @@
 """The book's Sphinx extension, which connects the other modules of this folder."""
 
-import os
 from dataclasses import dataclass, field
 from typing import Any
 
-from bivcs_lib.display.widgets import STATIC
 from sphinx.application import Sphinx
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
 from binder import add_buttons
+from execution import Outputs
 from plain_markdown import convert_source
 from reference import CommandHelp, hide_constructor
 
@@ -41,8 +40,9 @@ def mend_roles(app: Sphinx, page: str, template: str, context: dict[str, Any], t
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Connect the extension."""
-    # The notebooks' kernels inherit this, and `sliders` then renders every frame.
-    os.environ[STATIC] = "1"
+    outputs = Outputs()
+    app.connect("env-before-read-docs", outputs.prepare)
+    app.connect("source-read", outputs.insert)
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", RoundBrackets)
     app.add_directive("command-help", CommandHelp)
     app.connect("source-read", convert_source)
