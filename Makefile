@@ -1,10 +1,12 @@
 BIN := .venv/bin
 # An environment keeps its Python until PYTHON names another.
 PYTHON ?= $(if $(wildcard $(BIN)/python),$(BIN)/python,python3)
-# Python compiles the few modules that are used when it first imports them.
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
-# A worker for each core. The tests of one notebook, or of one file, stay together.
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadscope
+# uv installs in a tenth of pip's time. Where it cannot, as behind a mirror that only pip knows of,
+# pip does the work.
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
+install = $(BIN)/uv pip install --quiet --python $(BIN)/python -r $(1) || $(PIP) -r $(1)
+# A worker for each core, which more threads would only hinder.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 SOURCES := $(shell find book bivcs_lib \( -name _build -o -name __pycache__ -o -name '.?*' \) -prune -o -type f -print)
 
 .PHONY: book check test test-installation lint outputs lab study bench clean always
@@ -13,15 +15,15 @@ book: book/_build/.built
 	@echo "The book is at book/_build/html/index.html"
 
 check: lint
-	$(PYTEST) bivcs_lib tests --ignore tests/book
+	$(PYTEST) --dist worksteal bivcs_lib tests --ignore tests/book
 
-# ONLY=05_plug_in picks the tests whose names hold that text.
+# A notebook or a file stays with one worker. ONLY=05_plug_in picks the tests with that in their name.
 test: .venv/.dev book/_build/.built
-	$(PYTEST) $(if $(ONLY),-k '$(ONLY)')
+	$(PYTEST) --dist loadscope --no-loadscope-reorder $(if $(ONLY),-k '$(ONLY)')
 
 # Installs the library in a new environment, so it needs the package index.
 test-installation: .venv/.dev
-	$(BIN)/pytest -n 2 -m installation tests/test_installation.py
+	$(BIN)/pytest -m installation tests/test_installation.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -51,11 +53,12 @@ clean:
 	@$(PYTHON) tools/environment.py
 
 .venv/.book: requirements.txt pyproject.toml .venv/.python
-	$(INSTALL) -r requirements.txt
+	-$(PIP) uv==0.13.15
+	$(call install,requirements.txt)
 	touch $@
 
 .venv/.dev: requirements-dev.txt .venv/.book
-	$(INSTALL) -r requirements-dev.txt
+	$(call install,requirements-dev.txt)
 	touch $@
 
 # Changes only when the address does, so that the launch buttons are never stale.

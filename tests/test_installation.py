@@ -21,6 +21,7 @@ import bivcs_lib as bivcs
 fit = bivcs.mle(bivcs.datasets.betensky_finkelstein())
 print(f"{fit.log_likelihood:.6f} {fit.masses.max():.9f} {bivcs.__file__}")
 """
+REQUIRES = "from importlib.metadata import requires; print(requires('bivcs-lib'))"
 
 
 def run(*command, cwd):
@@ -63,17 +64,26 @@ def test_the_wheel_holds_the_library_and_nothing_else(source, wheel):
     assert {"bivcs_lib/py.typed", "bivcs_lib/data/betensky_finkelstein.csv"} <= packed
 
 
+@pytest.fixture(scope="module")
+def scripts(tmp_path_factory):
+    """The programs of a new environment, in which both ways of installing are tried in turn."""
+    folder = tmp_path_factory.mktemp("installed")
+    run(sys.executable, "-m", "venv", "venv", cwd=folder)
+    return folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
+
+
 @pytest.mark.parametrize("way", ["wheel", "git_url"])
-def test_an_installed_copy_fits_the_published_data(way, request, tmp_path):
-    run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
-    scripts = tmp_path / "venv" / ("Scripts" if os.name == "nt" else "bin")
+def test_an_installed_copy_fits_the_published_data(way, request, scripts, tmp_path):
+    run(scripts / "pip", "uninstall", "--yes", "bivcs-lib", cwd=tmp_path)
     run(scripts / "pip", "install", "--no-compile", request.getfixturevalue(way), cwd=tmp_path)
     installed = json.loads(run(scripts / "pip", "list", "--format=json", cwd=tmp_path))
+    requires = run(scripts / "python", "-c", REQUIRES, cwd=tmp_path)  # The other way's are there.
+    assert requires == run(sys.executable, "-c", REQUIRES, cwd=tmp_path)
     assert [each for each in installed if each["name"].lower().startswith(BOOK_TOOLS)] == []
 
     *figures, file = run(scripts / "python", "-c", FIT, cwd=tmp_path).strip().split(maxsplit=2)
     assert figures == [LOG_LIKELIHOOD, MASS]
-    assert Path(file).resolve().is_relative_to(tmp_path.resolve())
+    assert Path(file).resolve().is_relative_to(scripts.parent.resolve())
 
     data = Path(file).parent / "data" / "betensky_finkelstein.csv"
     options = "--closed", "both", "--output", "masses.csv", "--plot", "fit.png"

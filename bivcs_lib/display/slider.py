@@ -14,6 +14,8 @@ from numbers import Integral, Real
 from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
@@ -126,11 +128,10 @@ class _Frames:
             figure.set_layout_engine("none")
             for ax, box in zip(figure.axes, self.layout, strict=True):
                 ax.set_position(box)
-        pixels, webp = io.BytesIO(), io.BytesIO()
-        with plt.rc_context({"savefig.bbox": "standard"}):
-            figure.savefig(pixels, format="tiff")
+        canvas, webp = FigureCanvasAgg(figure), io.BytesIO()
+        canvas.draw()  # savefig would draw everything twice.
         self.layout = self.layout or [ax.get_position(original=True) for ax in figure.axes]
-        image = Image.open(pixels).convert("RGB")
+        image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         self.size = image.size
         image = image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
         image.save(webp, "webp", lossless=True, quality=40)

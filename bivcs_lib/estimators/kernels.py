@@ -1,5 +1,6 @@
 """Kernels K: symmetric polynomials on [−1, 1] with integral 1, and 0 outside."""
 
+from functools import cached_property
 from itertools import count
 
 import numpy as np
@@ -40,9 +41,13 @@ class Kernel:
         """Return ∫ x^power K(x) dx."""
         return _integral(_X**power * self.polynomial)
 
+    @cached_property
+    def _antiderivative(self) -> Polynomial:
+        return self.polynomial.integ()
+
     def integrated(self, x: Floats) -> Floats:
         """Return the integral of K from −∞ to x: exactly 0 up to −1, and exactly 1 from 1 on."""
-        inside = 0.5 + self.polynomial.integ()(np.clip(x, -1, 1))
+        inside = 0.5 + self._antiderivative(np.clip(x, -1, 1))
         return np.where(abs(x) >= 1, x > 0, inside)
 
 

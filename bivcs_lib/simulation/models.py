@@ -7,6 +7,7 @@ draw from, and makes its distribution function a polynomial, with exact derivati
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from numbers import Real
 
 import numpy as np
@@ -108,11 +109,14 @@ class Model:
 
 def _beta_cdf(beta: Beta, order: int, x: Floats) -> Floats:
     """Return a derivative of the beta distribution function, which is constant outside [0, 1]."""
-    a, b = beta
-    density = Polynomial([0, 1]) ** (a - 1) * Polynomial([1, -1]) ** (b - 1)
-    cdf = (a * math.comb(a + b - 1, a) * density).integ()
-    values: Floats = cdf.deriv(order)(np.clip(x, 0, 1))
+    values: Floats = _beta_polynomial(*beta, order)(np.clip(x, 0, 1))
     return np.where((x < 0) | (x > 1), 0.0, values) if order else values
+
+
+@cache
+def _beta_polynomial(a: int, b: int, order: int) -> Polynomial:
+    density = Polynomial([0, 1]) ** (a - 1) * Polynomial([1, -1]) ** (b - 1)
+    return (a * math.comb(a + b - 1, a) * density).integ().deriv(order)
 
 
 def linear() -> Model:

@@ -16,13 +16,15 @@ from .jit import kernel
 
 def find_masses(quadrants: Quadrants, points: SortedPoints, masses: Floats, out: Floats) -> None:
     """Write the mass in each quadrant to ``out``."""
-    _find_masses(quadrants, points, masses, np.zeros((2, len(masses) + 1)), out)
+    if len(out):
+        _find_masses(quadrants, points, masses, np.zeros((2, len(masses) + 1)), out)
 
 
 def add_pairs(quadrants: Quadrants, points: SortedPoints, amounts: Floats, gram: Floats) -> None:
     """Add to gram[j, k] the amount of the quadrants that hold both, for k up to j in order of x."""
     n_slots = len(gram) + 1
-    _add_pairs(quadrants, points, amounts, np.zeros((2, n_slots)), np.zeros(n_slots), gram)
+    if len(amounts):
+        _add_pairs(quadrants, points, amounts, np.zeros((2, n_slots)), np.zeros(n_slots), gram)
 
 
 @kernel

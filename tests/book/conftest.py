@@ -40,4 +40,5 @@ def browser():
     if path is None:
         pytest.skip("no Chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        # An emulated graphics card would only cost time.
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import partial
 
 import psutil
 import pytest
@@ -17,12 +18,25 @@ from playwright.sync_api import expect
 
 PATIENCE = 120_000  # In milliseconds. It bounds a hang, and says nothing about speed.
 NOTEBOOK = ".jp-NotebookPanel:visible"
+# As a double click in the file browser does, but with a kernel only for a notebook that is to run.
+OPEN = """([path, shouldStart]) => jupyterapp.commands.execute(
+    "docmanager:open", {path, kernelPreference: {shouldStart, canStart: shouldStart}}
+).then(panel => panel.context.ready)"""
+RUN_CELLS = """async texts => {
+    const notebook = jupyterapp.shell.currentWidget.content;
+    for (const text of texts) {
+        notebook.activeCellIndex = notebook.widgets.findIndex(
+            cell => cell.model.type == "code" && cell.model.sharedModel.getSource().includes(text));
+        await jupyterapp.commands.execute("notebook:run-cell");
+    }
+}"""
+CLOSE = """() => [...jupyterapp.shell.widgets("main")].forEach(panel => panel.dispose())"""
 SOLUTION = f"{NOTEBOOK} .jp-MarkdownCell:has(h4:text-matches('^Solution'))"
 
 
 @pytest.fixture(scope="module")
 def lab(browser, tmp_path_factory):
-    """Serve a copy of the book, and return a function that opens one of its notebooks."""
+    """Serve a copy of the book, load it once, and return a function that opens a notebook."""
     home = tmp_path_factory.mktemp("lab")
     shutil.copytree(BOOK, home / "book", ignore=shutil.ignore_patterns("_build"))
     places = {f"JUPYTER_{kind}_DIR": str(home / kind) for kind in ("CONFIG", "DATA", "RUNTIME")}
@@ -30,6 +44,7 @@ def lab(browser, tmp_path_factory):
         "--no-browser",
         "--allow-root",
         "--ip=127.0.0.1",
+        "--LabApp.expose_app_in_browser=True",
         # These three would ask other hosts for news, updates and extensions.
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
@@ -43,17 +58,13 @@ def lab(browser, tmp_path_factory):
             assert server.poll() is None and time.monotonic() < deadline, "JupyterLab did not start"
             time.sleep(0.2)
         address = json.loads(next(home.glob("RUNTIME/jpserver-*.json")).read_text())
-
-        @contextmanager
-        def open_notebook(name):
-            path = f"lab/tree/{name}?reset&token={address['token']}"
-            with open_page(browser, address["url"], path, width=1300) as page:
-                page.set_default_timeout(PATIENCE)
-                page.locator(f"{NOTEBOOK} h1").wait_for()
-                yield page
-                assert [fault for fault in page.faults if "outside" in fault] == []
-
-        yield open_notebook
+        with open_page(
+            browser, address["url"], f"lab?token={address['token']}", width=1300
+        ) as page:
+            page.set_default_timeout(PATIENCE)
+            page.locator(".jp-Launcher").wait_for()
+            page.locator("#jupyterlab-splash").wait_for(state="detached")
+            yield partial(open_notebook, page)
     finally:
         kernels = psutil.Process(server.pid).children(recursive=True)
         server.terminate()
@@ -62,8 +73,20 @@ def lab(browser, tmp_path_factory):
             kernel.kill()
 
 
+@contextmanager
+def open_notebook(page, name, kernel=False):
+    page.evaluate(OPEN, [name, kernel])
+    try:
+        page.locator(f"{NOTEBOOK} h1").wait_for()
+        if kernel:
+            page.get_by_text(re.compile(r"Python 3.* \| Idle")).wait_for()
+        yield page
+        assert [fault for fault in page.faults if "outside" in fault] == []
+    finally:
+        page.evaluate(CLOSE)
+
+
 def run_all(page):
-    page.get_by_text(re.compile(r"Python 3.* \| Idle")).wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu-item[data-command='runmenu:run-all']").click()
     running = page.locator(".jp-InputPrompt", has_text="[*]")
@@ -90,7 +113,7 @@ def test_the_text_reads_well(lab, path):
 
 
 def test_sliders_redraw_the_figure_and_solutions_stay_folded(lab):
-    with lab("chapters/05_plug_in.ipynb") as page:
+    with lab("chapters/05_plug_in.ipynb", kernel=True) as page:
         run_all(page)
         expect(page.locator(f"{SOLUTION} .jp-mod-collapsed")).to_have_count(4)
         figure = page.locator(".widget-vbox", has_text="bandwidth")
@@ -112,10 +135,11 @@ def test_a_reference_opens_the_other_chapter_at_its_theorem(lab):
 
 
 def test_an_uploaded_file_is_fitted(lab):
-    with lab("chapters/10_your_own_data.ipynb") as page:
-        run_all(page)
+    with lab("chapters/10_your_own_data.ipynb", kernel=True) as page:
+        page.evaluate(RUN_CELLS, ["import bivcs_lib", "upload_form()"])
         with page.expect_file_chooser() as chooser:
             page.get_by_role("button", name="CSV file").click()
         chooser.value.set_files(BOOK.parent / "bivcs_lib" / "data" / "coal_miners.csv")
         form = page.locator(".widget-vbox", has_text="CSV file")
         expect(form).to_contain_text("MLE from 18,282 subjects", timeout=PATIENCE)
+        expect(form).to_contain_text("The fit of coal_miners.csv")

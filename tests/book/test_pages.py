@@ -1,6 +1,10 @@
-"""Every built page in Chromium, opened from its file, with every outside request blocked."""
+"""Every built page in Chromium, opened from its file, with every outside request blocked.
+
+A page is loaded once, and its tests run in the order in which they stand here.
+"""
 
 import io
+from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -15,21 +19,37 @@ LAYOUT = """figure => [...figure.querySelectorAll("img, input")].map(
     e => [e.offsetLeft, e.offsetTop, e.offsetWidth, e.offsetHeight])"""
 
 
+# Most of a page's elements repeat what axe has seen already, and each costs it time. So a block of
+# code keeps one token of each kind. And all formulas but the first few become a box of their size
+# with letters in it, whose contrast axe can check, as it cannot that of MathJax's drawn glyphs.
+THIN_OUT = """() => {
+    const formulas = [...document.querySelectorAll("mjx-container")].slice(5);
+    const sizes = formulas.map(e => e.querySelector("mjx-math").getBoundingClientRect());
+    formulas.forEach((formula, k) => {
+        const box = document.createElement("span"), {width, height} = sizes[k];
+        box.style = `display: inline-block; width: ${width}px; height: ${height}px`;
+        box.textContent = "xy";
+        formula.replaceChildren(box);
+    });
+    for (const block of document.querySelectorAll(".highlight pre")) {
+        const seen = new Set();
+        for (const token of block.querySelectorAll(":scope > span[class]")) {
+            if (seen.has(token.className)) token.replaceWith(token.textContent);
+            seen.add(token.className);
+        }
+        block.normalize();
+    }
+}"""
+# The rules whose outcome can depend on the colours or on the width.
+APPEARANCE = ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]
+
+
 @pytest.fixture(scope="module", params=[*PAGES, "search", "genindex"])
 def page(request, browser):
     """A page at a phone's width."""
     with open_page(browser, SITE.as_uri(), f"/{request.param}.html") as page:
         page.name = request.param
         yield page
-
-
-@pytest.fixture(scope="module")
-def dark_page(browser, page):
-    """The same page, unfolded, on a wide and dark screen."""
-    with open_page(browser, page.url, width=1300, color_scheme="dark") as dark:
-        expect(dark.locator("html")).to_have_attribute("data-theme", "dark")
-        unfold(dark)
-        yield dark
 
 
 def unfold(page):
@@ -41,16 +61,42 @@ def unfold(page):
     page.wait_for_function("document.getAnimations().every(each => each.playState != 'running')")
 
 
-def serious_violations(page):
+def serious_violations(page, context=None, **options):
     # To preload, axe would request the style sheets again, which a file: page may not do.
-    options = {"resultTypes": ["violations"], "preload": False}
-    found = Axe().run(page, options=options).response["violations"]
+    options |= {"resultTypes": ["violations"], "preload": False}
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    scan = "([context, options]) => axe.run(context ?? document, options).then(r => r.violations)"
     return [
         (violation["id"], node["html"][:200])
-        for violation in found
+        for violation in page.evaluate(scan, [context, options])
         if violation["impact"] in ("serious", "critical")
         for node in violation["nodes"]
     ]
+
+
+@contextmanager
+def wide_and_dark(page):
+    phone = page.viewport_size
+    page.set_viewport_size({"width": 1300, "height": 800})
+    page.emulate_media(color_scheme="dark")
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    unfold(page)
+    try:
+        yield
+    finally:
+        page.set_viewport_size(phone)
+        page.emulate_media(color_scheme="light")
+
+
+def assert_figures_are_described_and_legible(page):
+    for image in page.locator("article img").all():
+        alt = image.get_attribute("alt")
+        assert len(alt.split()) >= 5, "Sphinx puts the file's name where no text is given"
+        grey = np.array(Image.open(io.BytesIO(image.screenshot())).convert("L"))
+        # The paper is what shows along the figure's upper edge.
+        paper, ink = (np.array([np.median(grey[2]), grey.min()]) / 255) ** 2.2
+        assert (paper + 0.05) / (ink + 0.05) >= 7, alt  # The contrast of WCAG's level AAA.
 
 
 def test_no_script_throws_and_nothing_is_fetched(page):
@@ -118,23 +164,28 @@ def test_every_slider_changes_its_picture_and_nothing_jumps(page):
     assert page.faults == []
 
 
-def test_nothing_scrolls_the_page_sideways_or_bars_a_reader(page):
+def test_nothing_scrolls_the_page_sideways(page):
     for _ in "folded", "unfolded":
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
         unfold(page)
+
+
+def test_nothing_bars_a_reader_on_a_phone_or_on_a_wide_dark_screen(page):
+    unfold(page)
+    page.evaluate(THIN_OUT)
     assert serious_violations(page) == []
+    with wide_and_dark(page):
+        # The article is the same as before, but the bars around it show other things.
+        assert serious_violations(page, runOnly=APPEARANCE) == []
+        assert serious_violations(page, {"exclude": ["article"]}) == []
+        assert_figures_are_described_and_legible(page)
+    assert page.faults == []
 
 
-def test_nothing_bars_a_reader_in_dark_mode(dark_page):
-    assert serious_violations(dark_page) == []
-    assert dark_page.faults == []
-
-
-def test_figures_are_described_and_legible_in_dark_mode(dark_page):
-    for image in dark_page.locator("article img").all():
-        alt = image.get_attribute("alt")
-        assert len(alt.split()) >= 5, "Sphinx puts the file's name where no text is given"
-        grey = np.array(Image.open(io.BytesIO(image.screenshot())).convert("L"))
-        # The paper is what shows along the figure's upper edge.
-        paper, ink = (np.array([np.median(grey[2]), grey.min()]) / 255) ** 2.2
-        assert (paper + 0.05) / (ink + 0.05) >= 7, alt  # The contrast of WCAG's level AAA.
+def test_the_scan_finds_what_is_planted_among_repeated_elements(browser):
+    with open_page(browser, SITE.as_uri(), "/appendix/preprint.html") as page:
+        page.add_style_tag(content="article .math, .highlight .mi { color: #eee !important }")
+        unfold(page)
+        page.evaluate(THIN_OUT)
+        found = str(serious_violations(page, runOnly=APPEARANCE))
+        assert 'class="mi"' in found and "inline-block" in found

@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import study as tool
+from calibration import DESIGNS
 
 SAMPLE = ["model", "n", "replication"]
+# Samples for each model and size. A study with several designs has them from different designs.
 FIRST = 4
 ROUNDING = 1.1e-5  # Five decimals are stored.
 
@@ -29,7 +31,8 @@ def test_first_replications_are_reproduced(name):
     maximisers. That shows in a few replications, and a change of seed, model or method in most.
     """
     study, replications = tool.STUDIES[name]
-    few = {n: FIRST for n in replications if n <= 100_000}
+    designs = len(DESIGNS) if name in ("likelihood", "resampling") else 1
+    few = {n: FIRST // designs for n in replications if n <= 100_000}
     for file, fresh in study(tool.Run(few)).items():
         path = tool.RESULTS / f"{file}.csv.gz"
         header = pd.read_csv(path, nrows=0).columns[0]
