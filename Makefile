@@ -5,6 +5,8 @@ PYTHON ?= $(if $(wildcard $(BIN)/python),$(BIN)/python,python3)
 # pip does the work.
 PIP := $(BIN)/pip install --quiet --disable-pip-version-check
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python -r $(1) || $(PIP) -r $(1)
+# uv leaves modules to be compiled when they are first imported, and that should happen only once.
+unexport PYTHONDONTWRITEBYTECODE
 # A worker for each core, which more threads would only hinder.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 SOURCES := $(shell find book bivcs_lib \( -name _build -o -name __pycache__ -o -name '.?*' \) -prune -o -type f -print)
@@ -17,7 +19,7 @@ book: book/_build/.built
 check: lint
 	$(PYTEST) --dist worksteal bivcs_lib tests --ignore tests/book
 
-# A notebook or a file stays with one worker. ONLY=05_plug_in picks the tests with that in their name.
+# A notebook or a file stays with one worker. ONLY=05_plug_in picks the tests with it in their name.
 test: .venv/.dev book/_build/.built
 	$(PYTEST) --dist loadscope --no-loadscope-reorder $(if $(ONLY),-k '$(ONLY)')
 

@@ -8,6 +8,7 @@ from numba.extending import is_jitted
 
 import bivcs_lib
 
+collect_ignore_glob = ["*/conftest.py"]  # They have no doctests, and one name between them.
 plt.switch_backend("agg")  # Figures need no screen.
 KERNELS = [
     thing

@@ -127,7 +127,7 @@ def test_the_reader_keeps_only_the_columns_in_use(monkeypatch):
     n, others = 5000, ",ab" * 50
     rows = "".join(f"{k}.25,{k}.75,0,1{others}\n" for k in range(n))
     raw = f"t,u,delta1,delta2{others}\n{rows}".encode()
-    with at_most(delimited.BYTES_PER_ROW * n + 20 * MB // 10 + len(raw)):
+    with at_most(delimited.BYTES_PER_ROW * n + 2 * len(raw)):
         data = bivcs.read_csv(io.BytesIO(raw))
     assert_allclose(data.to_current_status()[1], np.arange(n) + 0.75)
 

@@ -21,7 +21,7 @@ def read_csv(
 
     The delimiter, the encoding and the decimal mark are detected. A title above the header, empty
     rows, row names and other columns are passed over. A million rows take about five seconds and
-    0.25 GB of memory, and a file may have up to 200 MB.
+    0.3 GB of memory, and a file may have up to 200 MB.
 
     Parameters
     ----------

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._arrays import Floats
 from .._rows import Column, RowError, as_column, as_number
 
 # One column of a table: numbers, text, or any objects.
@@ -59,16 +60,21 @@ def decimal_mark(
 
 def _numbers_with(mark: str, cells: Cells) -> Iterator[tuple[int, str]]:
     """Yield the row and the text of each cell that is a number with this mark in it."""
-    if cells.dtype.kind in "OT":  # Objects, or text.
-        for row, cell in enumerate(cells):
-            if isinstance(cell, str) and mark in cell and DECIMAL[mark].fullmatch(_plain(cell)):
-                yield row, cell
+    if cells.dtype.kind not in "OT":  # Neither objects nor text.
+        return
+    if cells.dtype.kind == "T" and not np.strings.count(cells, mark).any():  # A quick first look.
+        return
+    for row, cell in enumerate(cells):
+        if isinstance(cell, str) and mark in cell and DECIMAL[mark].fullmatch(_plain(cell)):
+            yield row, cell
 
 
 def to_numbers(name: str, cells: Cells, decimal: str, answers: bool) -> Column:
     """Convert a column. With ``answers``, words such as yes and FALSE count as 1 and 0."""
     if cells.dtype.kind in "biuf":
         return as_column(name, cells)
+    if cells.dtype.kind == "T" and (plain := _plain_numbers(cells, decimal)) is not None:
+        return Column(name, plain)
     known: dict[str, float] = {}
     numbers = np.empty(len(cells))
     for row, cell in enumerate(cells):
@@ -81,6 +87,19 @@ def to_numbers(name: str, cells: Cells, decimal: str, answers: bool) -> Column:
             if len(known) < REMEMBERED:
                 known[cell] = number
     return Column(name, numbers)
+
+
+def _plain_numbers(cells: Cells, decimal: str) -> Floats | None:
+    """Convert a column at once if it holds only numbers as Python writes them, as most do."""
+    if np.strings.count(cells, "_").any() or (
+        decimal == "," and np.strings.count(cells, ".").any()
+    ):
+        return None  # Python would read 1_0 as 10, and 1.250 with a decimal point.
+    try:
+        with np.errstate(over="ignore", under="ignore"):
+            return cells.astype(np.float64)
+    except ValueError:
+        return None
 
 
 def _plain(cell: str) -> str:

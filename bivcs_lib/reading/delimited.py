@@ -6,6 +6,7 @@ and loses count of the lines after a cell that spans several. Only the columns i
 
 import csv
 import threading
+from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -26,9 +27,9 @@ from .text import SMALLER_FILE, Source, lines_of, read_text
 TITLE_LINES = 100
 DELIMITERS = ",;\t| "
 # Measured peaks, rounded up: for each row, and for each character of the line that is being split.
-BYTES_PER_ROW = 250
+BYTES_PER_ROW = 400
 BYTES_PER_CHARACTER = 30
-# Cells are packed into arrays after so many rows. There they take a quarter of the memory.
+# So many cells at a time are packed into an array, where they take a quarter of the memory.
 PACKED_TOGETHER = 10_000
 
 _field_limit = threading.Lock()
@@ -147,26 +148,25 @@ def _split(text: str, header: Header, used: set[int]) -> Body:
         used = used | {0} | {k + 1 for k in used}
     kept, needed_width = sorted(used), max(used) + 1
 
-    room = text.count("\n")
-    cells = np.empty((room, len(kept)), dtype=StringDType())
-    lines, widths, filled_widths = np.empty((3, room), dtype=np.int64)
-    unpacked: list[list[str]] = []
-    n, n_empty = 0, 0
+    # For each row that is not blank: its line and its two widths, and the cells that are kept.
+    shapes, loose, packed, n_empty = array("q"), [], [], 0
     for line, row in _rows(text, header):
-        filled = _filled_width(row)
-        if filled:
-            lines[n], widths[n], filled_widths[n] = line, len(row), filled
-            row += [""] * (needed_width - len(row))  # A short row is refused later, by its width.
-            unpacked.append([row[k] for k in kept])
-            n += 1
+        if filled := _filled_width(row):
+            shapes.extend((line, len(row), filled))
+            if len(row) < needed_width:  # It is refused later, by its width.
+                row += [""] * needed_width
+            for k in kept:
+                loose.append(row[k])
         elif len(row) > 1 and header.delimiter != " ":
             n_empty += 1
-        if len(unpacked) == PACKED_TOGETHER:
-            cells[n - len(unpacked) : n], unpacked = unpacked, []
-    if unpacked:
-        cells[n - len(unpacked) : n] = unpacked
-    columns = dict(zip(kept, cells[:n].T, strict=True))
-    return Body(columns, lines[:n], widths[:n], filled_widths[:n], n_empty)
+        if len(loose) >= PACKED_TOGETHER:
+            packed.append(np.array(loose, dtype=StringDType()))
+            loose.clear()
+    packed.append(np.array(loose, dtype=StringDType()))
+
+    columns = np.concatenate(packed).reshape(-1, len(kept)).T
+    lines, widths, filled_widths = np.reshape(shapes, (-1, 3)).T
+    return Body(dict(zip(kept, columns, strict=True)), lines, widths, filled_widths, n_empty)
 
 
 def _filled_width(row: list[str]) -> int:

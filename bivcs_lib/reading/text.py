@@ -56,9 +56,11 @@ def _load(source: Source) -> bytearray:
     if not isinstance(source, io.BufferedIOBase | io.RawIOBase):
         raise ValueError("read_csv needs a path, or a file opened in binary mode")
     raw = bytearray()
-    while chunk := source.read(1 << 24):  # A pipe does not know its size.
+    while chunk := source.read(1 << 16):  # A pipe does not know its size.
         raw += chunk
-        _check_size(len(raw))
+        if len(raw) > MAX_BYTES:
+            break
+    _check_size(len(raw))
     return raw
 
 

@@ -35,7 +35,7 @@ def open_page(browser, root, path="", width=390, **options):
         faults.append(f"outside request: {route.request.url}")
         route.abort()
 
-    page.route(lambda url: not url.startswith(home), block)
+    page.route(re.compile(f"^(?!{re.escape(home)})"), block)
     page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
     page.on("response", lambda answer: answer.status >= 400 and faults.append(answer.url))
     page.on("pageerror", lambda error: faults.append(error.message))

@@ -14,15 +14,24 @@ from contents import BOOK, PAGES
 from PIL import Image
 from playwright.sync_api import expect
 
-# Where the sliders and the picture of a figure lie, and how large they are.
-LAYOUT = """figure => [...figure.querySelectorAll("img, input")].map(
-    e => [e.offsetLeft, e.offsetTop, e.offsetWidth, e.offsetHeight])"""
+# What a slider and its figure show. The layout is where the sliders and the picture lie, and how
+# large they are. Asking for it all at once saves many round trips to the browser.
+SHOWN = """async slider => {
+    const figure = slider.closest(".sliders"), image = figure.querySelector("img");
+    await image.decode();
+    return {
+        width: image.naturalWidth,
+        source: image.src,
+        spoken: slider.getAttribute("aria-valuetext"),
+        value: slider.nextElementSibling.innerText,
+        layout: [...figure.querySelectorAll("img, input")].map(
+            e => [e.offsetLeft, e.offsetTop, e.offsetWidth, e.offsetHeight]),
+    };
+}"""
 
-
-# Most of a page's elements repeat what axe has seen already, and each costs it time. So a block of
-# code keeps one token of each kind. And all formulas but the first few become a box of their size
-# with letters in it, whose contrast axe can check, as it cannot that of MathJax's drawn glyphs.
-THIN_OUT = """() => {
+# Formulas make up most of a page's elements, and each costs axe time. All but the first few become
+# a box of their size with letters in it, whose contrast axe can check, unlike that of drawn glyphs.
+BOX_FORMULAS = """() => {
     const formulas = [...document.querySelectorAll("mjx-container")].slice(5);
     const sizes = formulas.map(e => e.querySelector("mjx-math").getBoundingClientRect());
     formulas.forEach((formula, k) => {
@@ -31,17 +40,30 @@ THIN_OUT = """() => {
         box.textContent = "xy";
         formula.replaceChildren(box);
     });
-    for (const block of document.querySelectorAll(".highlight pre")) {
-        const seen = new Set();
-        for (const token of block.querySelectorAll(":scope > span[class]")) {
-            if (seen.has(token.className)) token.replaceWith(token.textContent);
-            seen.add(token.className);
+}"""
+# Contrast is axe's slowest rule by far. It follows from a text's colour and font and from what lies
+# behind it, so a few elements are marked for each combination of those on the page.
+MARK_EACH_LOOK = """() => {
+    const seen = {};
+    for (const element of document.body.querySelectorAll("*")) {
+        const text = [...element.childNodes].filter(node => node.nodeType == Node.TEXT_NODE)
+            .map(node => node.data).join("").trim();
+        let marked = false;
+        if (text && element.checkVisibility({visibilityProperty: true})) {
+            const {color, fontSize, fontWeight} = getComputedStyle(element);
+            const look = new Set([color, fontSize, fontWeight, /\\w.*\\w/.test(text)]);
+            for (let behind = element; behind; behind = behind.parentElement) {
+                const {background, opacity, overflow} = getComputedStyle(behind);
+                look.add(`${background} ${opacity} ${overflow}`);
+            }
+            const key = [...look].join();
+            seen[key] = (seen[key] ?? 0) + 1;
+            marked = seen[key] <= 3;
         }
-        block.normalize();
+        element.toggleAttribute("data-look", marked);
     }
 }"""
-# The rules whose outcome can depend on the colours or on the width.
-APPEARANCE = ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]
+WITHOUT_CONTRAST = {"color-contrast": {"enabled": False}}
 
 
 @pytest.fixture(scope="module", params=[*PAGES, "search", "genindex"])
@@ -73,6 +95,11 @@ def serious_violations(page, context=None, **options):
         if violation["impact"] in ("serious", "critical")
         for node in violation["nodes"]
     ]
+
+
+def poor_contrasts(page):
+    page.evaluate(MARK_EACH_LOOK)
+    return serious_violations(page, "[data-look]", runOnly=["color-contrast"])
 
 
 @contextmanager
@@ -144,20 +171,19 @@ def test_every_slider_changes_its_picture_and_nothing_jumps(page):
         image = figure.locator("img")
         assert image.get_attribute("alt")
         for label in figure.locator("label").all():
-            name, value = label.locator("span").all()
+            name = label.locator("span").first
             slider = label.get_by_role("slider", name=name.inner_text())
             start, last = int(slider.input_value()), int(slider.get_attribute("max"))
             slider.press("Home")
-            seen, boxes = [], []
+            seen = []
             for _ in range(last + 1):
-                assert image.evaluate("image => image.decode().then(() => image.naturalWidth)")
-                assert slider.get_attribute("aria-valuetext") == value.inner_text()
-                seen.append((image.get_attribute("src"), value.inner_text()))
-                boxes.append(figure.evaluate(LAYOUT))
+                seen.append(slider.evaluate(SHOWN))
                 slider.press("ArrowRight")
-            sources, values = zip(*seen, strict=True)
+            sources, values = ([shown[key] for shown in seen] for key in ("source", "value"))
             assert len(set(sources)) == len(set(values)) == last + 1 > 1
-            assert all(box == boxes[0] for box in boxes)
+            for shown in seen:
+                assert shown["width"] and shown["spoken"] == shown["value"]
+                assert shown["layout"] == seen[0]["layout"]
             slider.tap(position={"x": 4, "y": 20})
             assert image.get_attribute("src") == sources[0]
             slider.fill(str(start))
@@ -172,12 +198,13 @@ def test_nothing_scrolls_the_page_sideways(page):
 
 def test_nothing_bars_a_reader_on_a_phone_or_on_a_wide_dark_screen(page):
     unfold(page)
-    page.evaluate(THIN_OUT)
-    assert serious_violations(page) == []
+    page.evaluate(BOX_FORMULAS)
+    assert serious_violations(page, rules=WITHOUT_CONTRAST) + poor_contrasts(page) == []
     with wide_and_dark(page):
-        # The article is the same as before, but the bars around it show other things.
-        assert serious_violations(page, runOnly=APPEARANCE) == []
-        assert serious_violations(page, {"exclude": ["article"]}) == []
+        # The bars around the article show other things now. Within it only the look has changed.
+        assert serious_violations(page, {"exclude": ["article"]}, rules=WITHOUT_CONTRAST) == []
+        by_look = ["link-in-text-block", "scrollable-region-focusable"]
+        assert serious_violations(page, None, runOnly=by_look) + poor_contrasts(page) == []
         assert_figures_are_described_and_legible(page)
     assert page.faults == []
 
@@ -186,6 +213,7 @@ def test_the_scan_finds_what_is_planted_among_repeated_elements(browser):
     with open_page(browser, SITE.as_uri(), "/appendix/preprint.html") as page:
         page.add_style_tag(content="article .math, .highlight .mi { color: #eee !important }")
         unfold(page)
-        page.evaluate(THIN_OUT)
-        found = str(serious_violations(page, runOnly=APPEARANCE))
-        assert 'class="mi"' in found and "inline-block" in found
+        page.evaluate(BOX_FORMULAS)
+        page.locator("article p:visible").last.evaluate("p => p.style = 'background: #222'")
+        found = str(poor_contrasts(page))
+        assert 'class="mi"' in found and "inline-block" in found and "<p " in found
