@@ -14,6 +14,7 @@ NO_BROWSER = (
 
 def find_chromium():
     usual = (
+        "chromium-headless-shell",  # The same engine without a window, which starts sooner.
         "chromium",
         "chromium-browser",
         "google-chrome",

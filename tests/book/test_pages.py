@@ -63,13 +63,20 @@ MARK_EACH_LOOK = """() => {
         element.toggleAttribute("data-look", marked);
     }
 }"""
-WITHOUT_CONTRAST = {"color-contrast": {"enabled": False}}
+# To preload, axe would request the style sheets again, which a file: page may not do.
+SCAN = """() => {
+    axe.configure({rules: [{id: "color-contrast", selector: "[data-look]"}]});
+    return axe.run({resultTypes: ["violations"], preload: false}).then(found => found.violations);
+}"""
+AT_REST = "document.getAnimations().every(each => each.playState != 'running')"
 
 
 @pytest.fixture(scope="module", params=[*PAGES, "search", "genindex"])
 def page(request, browser):
     """A page at a phone's width."""
-    with open_page(browser, SITE.as_uri(), f"/{request.param}.html") as page:
+    # With motion, the menu's tooltip could start to fade in the middle of a scan.
+    path = f"/{request.param}.html"
+    with open_page(browser, SITE.as_uri(), path, reduced_motion="reduce") as page:
         page.name = request.param
         yield page
 
@@ -80,26 +87,20 @@ def unfold(page):
     )
     folded.evaluate_all("all => all.forEach(each => each.click())")
     expect(folded).to_have_count(0)
-    page.wait_for_function("document.getAnimations().every(each => each.playState != 'running')")
+    page.wait_for_function(AT_REST)
 
 
-def serious_violations(page, context=None, **options):
-    # To preload, axe would request the style sheets again, which a file: page may not do.
-    options |= {"resultTypes": ["violations"], "preload": False}
+def serious_violations(page):
     if not page.evaluate("'axe' in window"):
         page.evaluate(Axe().axe_script)
-    scan = "([context, options]) => axe.run(context ?? document, options).then(r => r.violations)"
+    page.wait_for_function(AT_REST)  # Text that is fading has a poor contrast.
+    page.evaluate(MARK_EACH_LOOK)
     return [
         (violation["id"], node["html"][:200])
-        for violation in page.evaluate(scan, [context, options])
+        for violation in page.evaluate(SCAN)
         if violation["impact"] in ("serious", "critical")
         for node in violation["nodes"]
     ]
-
-
-def poor_contrasts(page):
-    page.evaluate(MARK_EACH_LOOK)
-    return serious_violations(page, "[data-look]", runOnly=["color-contrast"])
 
 
 @contextmanager
@@ -199,12 +200,9 @@ def test_nothing_scrolls_the_page_sideways(page):
 def test_nothing_bars_a_reader_on_a_phone_or_on_a_wide_dark_screen(page):
     unfold(page)
     page.evaluate(BOX_FORMULAS)
-    assert serious_violations(page, rules=WITHOUT_CONTRAST) + poor_contrasts(page) == []
+    assert serious_violations(page) == []
     with wide_and_dark(page):
-        # The bars around the article show other things now. Within it only the look has changed.
-        assert serious_violations(page, {"exclude": ["article"]}, rules=WITHOUT_CONTRAST) == []
-        by_look = ["link-in-text-block", "scrollable-region-focusable"]
-        assert serious_violations(page, None, runOnly=by_look) + poor_contrasts(page) == []
+        assert serious_violations(page) == []
         assert_figures_are_described_and_legible(page)
     assert page.faults == []
 
@@ -215,5 +213,5 @@ def test_the_scan_finds_what_is_planted_among_repeated_elements(browser):
         unfold(page)
         page.evaluate(BOX_FORMULAS)
         page.locator("article p:visible").last.evaluate("p => p.style = 'background: #222'")
-        found = str(poor_contrasts(page))
+        found = str(serious_violations(page))
         assert 'class="mi"' in found and "inline-block" in found and "<p " in found
