@@ -19,9 +19,13 @@ book: book/_build/.built
 check: lint
 	$(PYTEST) --dist worksteal bivcs_lib tests --ignore tests/book
 
-# A notebook or a file stays with one worker. ONLY=05_plug_in picks the tests with it in their name.
-test: .venv/.dev book/_build/.built
-	$(PYTEST) --dist loadscope --no-loadscope-reorder $(if $(ONLY),-k '$(ONLY)')
+# nbval goes first, since the build can use the outputs that it has passed. A notebook or a file
+# stays with one worker. CHAPTER=05_plug_in picks the tests of one chapter.
+test: BY_FILE = $(PYTEST) --dist loadscope --no-loadscope-reorder $(if $(CHAPTER),-k '$(CHAPTER)')
+test: .venv/.dev
+	$(BY_FILE) book tests bivcs_lib --ignore tests/book
+	$(MAKE) --no-print-directory book
+	$(BY_FILE) tests/book
 
 # Installs the library in a new environment, so it needs the package index.
 test-installation: .venv/.dev

@@ -11,14 +11,18 @@ from PIL import Image
 
 from bivcs_lib.display import COLORS, sliders
 from bivcs_lib.display.style import shades
-from bivcs_lib.display.widgets import STATIC
+from bivcs_lib.display.widgets import PAGE, STATIC
 
 
 @pytest.fixture
 def shown(monkeypatch):
     shown = []
     monkeypatch.delenv(STATIC, raising=False)
-    monkeypatch.setattr("IPython.display.display", shown.append)
+
+    def display(widget, metadata=None):
+        shown.append(metadata[PAGE] if metadata else widget)
+
+    monkeypatch.setattr("IPython.display.display", display)
     return shown
 
 
@@ -48,7 +52,7 @@ def test_live_sliders_redraw(shown):
 def test_a_page_holds_every_frame_in_order(shown, monkeypatch):
     monkeypatch.setenv(STATIC, "1")
     sliders(paint, "A colour.", red_level=[0, 1], blue=[0, 0.2, 1])
-    first, *frames = (picture[0, 0].tolist() for picture in pictures(shown[0].data))
+    first, *frames = (picture[0, 0].tolist() for picture in pictures(shown[0]))
     assert first == [255, 0, 0]
     assert frames == [[red, 0, blue] for red in (0, 255) for blue in (0, 51, 255)]
 
@@ -56,7 +60,7 @@ def test_a_page_holds_every_frame_in_order(shown, monkeypatch):
 def test_text_stays_text(shown, monkeypatch):
     monkeypatch.setenv(STATIC, "1")
     sliders(lambda word: paint(), '"><b>', word=["</script><b>"])
-    assert "<b>" not in shown[0].data and shown[0].data.count("</script>") == 1
+    assert "<b>" not in shown[0] and shown[0].count("</script>") == 1
 
 
 def test_axes_do_not_jump_when_labels_grow(shown, monkeypatch):
@@ -65,9 +69,7 @@ def test_axes_do_not_jump_when_labels_grow(shown, monkeypatch):
 
     monkeypatch.setenv(STATIC, "1")
     sliders(draw, "Empty axes.", top=[1, 100_000])
-    _, narrow, wide = (
-        picture[..., 0] - picture[..., 1] > 200 for picture in pictures(shown[0].data)
-    )
+    _, narrow, wide = (picture[..., 0] - picture[..., 1] > 200 for picture in pictures(shown[0]))
     assert narrow.any() and (narrow == wide).all()
 
 

@@ -31,8 +31,7 @@ jobs:
           cache-dependency-path: requirements*.txt
       - run: make lint
       - run: make test-installation
-      - run: make book
-      - run: make test
+      - run: make test # It builds the book too.
       - if: matrix.python == '3.11'
         uses: actions/upload-pages-artifact@v5
         with:

@@ -6,7 +6,6 @@ import io
 import itertools
 import json
 import math
-import os
 from collections.abc import Callable, Iterable
 from functools import cache
 from html import escape
@@ -20,7 +19,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
 
-from .widgets import STATIC, column, load_widgets
+from .widgets import load_widgets, show_widgets
 
 # A frame weighs 10 to 30 KB, and all of them are part of the page.
 MAX_FRAMES = 200
@@ -66,10 +65,9 @@ def sliders(draw: Callable[..., object], alt: str, /, **values: Iterable[Any]) -
     >>> sliders(draw, "A line through the origin.", slope=[1, 2, 3])
     Sliders for slope (run this cell to move them)
     """
-    from IPython.display import HTML, display
-
     frames = _Frames(draw, alt, {name: list(options) for name, options in values.items()})
-    display(HTML(_page(frames)) if os.environ.get(STATIC) else _widget(frames))
+    notice = f"Sliders for {' and '.join(frames.labels)} (run this cell to move them)"
+    show_widgets(_widgets(frames), notice, lambda: _page(frames))
 
 
 class _Frames:
@@ -161,7 +159,7 @@ def _page(frames: _Frames) -> str:
     return f'<div class="sliders">{controls}{image}<script>{script}</script></div>'
 
 
-def _widget(frames: _Frames) -> object:
+def _widgets(frames: _Frames) -> list[Any]:
     ipywidgets = load_widgets()
 
     controls = [
@@ -185,5 +183,4 @@ def _widget(frames: _Frames) -> object:
 
     for control in controls:
         control.observe(redraw, "index")
-    notice = f"Sliders for {' and '.join(frames.labels)} (run this cell to move them)"
-    return column([*controls, picture], notice)
+    return [*controls, picture]

@@ -2,7 +2,6 @@
 
 import base64
 import io
-import os
 from html import escape
 
 import matplotlib.pyplot as plt
@@ -12,7 +11,7 @@ from ..estimators.mle import mle
 from ..inference.margins import quantile_interval
 from ..reading.headers import parse_columns
 from .overview import plot_overview
-from .widgets import STATIC, column, load_widgets
+from .widgets import load_widgets, show_widgets
 
 NOTICE = "The upload form appears here when you run this cell in Jupyter."
 # Jupyter drops a longer message before it reaches the kernel, so the form can only warn of it.
@@ -27,11 +26,6 @@ def upload_form() -> None:
 
     Jupyter lets through files of up to 10 MB. The result names the file that it is about.
     """
-    from IPython.display import HTML, display
-
-    if os.environ.get(STATIC):
-        display(HTML(f"<p><em>{NOTICE}</em></p>"))
-        return
     widgets = load_widgets()
 
     file = widgets.FileUpload(accept=".csv,.tsv,.txt", description="CSV file")
@@ -78,4 +72,5 @@ def upload_form() -> None:
     controls = [file, columns, closed, missing, decimal]
     for control in controls:
         control.observe(refit, "value")
-    display(column([*controls, widgets.HTML(LIMIT), result], NOTICE))
+    children = [*controls, widgets.HTML(LIMIT), result]
+    show_widgets(children, NOTICE, lambda: f"<p><em>{NOTICE}</em></p>")

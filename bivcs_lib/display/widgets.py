@@ -1,9 +1,12 @@
-"""What the sliders and the upload form share: ipywidgets, or its absence from a web page."""
+"""What the sliders and the upload form share: ipywidgets, and what replaces them on a web page."""
 
+import os
+from collections.abc import Callable
 from typing import Any
 
-# The book's Sphinx extension sets this variable, since a web page has no kernel for widgets.
-STATIC = "BIVCS_STATIC_SLIDERS"
+# A web page has no kernel for widgets. So the book's build sets this variable, and then finds the
+# HTML to show in their place under this key of their metadata.
+STATIC, PAGE = "BIVCS_STATIC_SLIDERS", "bivcs_page"
 
 
 def load_widgets() -> Any:
@@ -15,11 +18,15 @@ def load_widgets() -> Any:
     return ipywidgets
 
 
-def column(children: list[Any], notice: str) -> object:
-    """Stack some widgets. A saved notebook shows ``notice`` in their place."""
+def show_widgets(children: list[Any], notice: str, page: Callable[[], str]) -> None:
+    """Stack some widgets. In their place a saved notebook has ``notice``, and a site ``page``."""
+    from IPython.display import display
 
     class Column(load_widgets().VBox):  # type: ignore[misc]
         def __repr__(self) -> str:
             return notice
 
-    return Column(children)
+    if os.environ.get(STATIC):
+        display(Column(children), metadata={PAGE: page()})
+    else:
+        display(Column(children))

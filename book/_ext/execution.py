@@ -2,6 +2,7 @@
 
 A notebook's outputs are kept in ``_build/outputs``, under a name that is made from its code and
 from everything that its code may read. The rest of a page always comes from its source.
+nbval keeps outputs there too, through ``conftest.py``, so that ``make test`` runs a notebook once.
 """
 
 import hashlib
@@ -15,7 +16,7 @@ from typing import Any
 
 import bivcs_lib
 import nbformat
-from bivcs_lib.display.widgets import STATIC
+from bivcs_lib.display.widgets import PAGE, STATIC
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from sphinx.application import Sphinx
@@ -74,11 +75,25 @@ def execute(path: Path, target: Path) -> float:
         client.execute(env=os.environ | KERNEL_VARIABLES)
     except CellExecutionError as error:
         raise NotebookError(f"{path}: {error}") from None
+    keep([cell["outputs"] for cell in code_cells(notebook)], target)
+    return time.perf_counter() - start
+
+
+def keep(outputs_by_cell: list[list[dict[str, Any]]], target: Path) -> None:
+    """Write a notebook's outputs, with HTML in place of its widgets."""
+
+    def for_page(output: dict[str, Any]) -> dict[str, Any]:
+        if html := output.get("metadata", {}).get(PAGE):
+            return {"output_type": "display_data", "data": {"text/html": html}, "metadata": {}}
+        if "execution_count" in output:  # No page shows it, and nbval does not count.
+            return output | {"execution_count": None}
+        return output
+
+    text = json.dumps([[for_page(output) for output in outputs] for outputs in outputs_by_cell])
     target.parent.mkdir(parents=True, exist_ok=True)
     unfinished = target.with_suffix(".part")
-    unfinished.write_text(json.dumps([cell["outputs"] for cell in code_cells(notebook)]), "utf-8")
+    unfinished.write_text(text, "utf-8")
     unfinished.replace(target)
-    return time.perf_counter() - start
 
 
 def bring_up_to_date(book: Path, notebooks: list[Path]) -> dict[Path, Path]:

@@ -1,8 +1,14 @@
 """The build runs a notebook again exactly when its outputs can have changed."""
 
+import json
+import shutil
+import subprocess
+import sys
+
 import execution
 import nbformat
 import pytest
+from contents import BOOK
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 
@@ -70,3 +76,34 @@ def test_a_cell_that_fails_stops_the_build_and_keeps_nothing(book):
     with pytest.raises(execution.NotebookError, match=r"(?s)one\.ipynb.*ZeroDivisionError"):
         execution.bring_up_to_date(book, [book / "one.ipynb"])
     assert not list(book.glob("_build/outputs/*"))
+
+
+EVERY_KIND_OF_OUTPUT = """
+import matplotlib.pyplot as plt, pandas as pd
+from bivcs_lib.display import sliders
+print("text")
+plt.plot([0, 1])
+plt.show()
+sliders(lambda k: plt.figure(figsize=(1, k)), "A blank.", k=[1, 2])
+pd.DataFrame({"a": [1]})
+"""
+
+
+def test_nbval_keeps_what_the_build_would_make_unless_a_cell_differs(tmp_path):
+    shutil.copy(BOOK / "conftest.py", tmp_path)
+    (tmp_path / "pytest.ini").write_text(f"[pytest]\npythonpath = '{BOOK.as_posix()}/_ext'")
+    good, bad = tmp_path / "good.ipynb", tmp_path / "bad.ipynb"
+    write(good, EVERY_KIND_OF_OUTPUT)
+    nbformat.write(new_notebook(cells=[new_code_cell("print(1)", execution_count=1)]), bad)
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert "1 failed, 1 passed" in done.stdout, done.stdout
+
+    files = execution.outputs_files(tmp_path, [good, bad])
+    assert not files[bad].exists()
+    execution.execute(good, tmp_path / "built.json")
+    kept, built = (json.loads(file.read_text()) for file in (files[good], tmp_path / "built.json"))
+    assert kept == built
+    _, figure, slider, table = kept[0]
+    assert "image/png" in figure["data"] and "text/html" in table["data"]
+    assert slider["data"]["text/html"].startswith('<div class="sliders">')
