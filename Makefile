@@ -20,10 +20,11 @@ check: lint
 	$(PYTEST) --dist worksteal bivcs_lib tests --ignore tests/book
 
 # nbval goes first, since the build can use the outputs that it has passed. A notebook or a file
-# stays with one worker. CHAPTER=05_plug_in picks the tests of one chapter.
-test: BY_FILE = $(PYTEST) --dist loadscope --no-loadscope-reorder $(if $(CHAPTER),-k '$(CHAPTER)')
+# stays with one worker. Of the book's files the largest starts first, so that the workers end
+# together. CHAPTER=05_plug_in picks the tests of one chapter.
+test: BY_FILE = $(PYTEST) --dist loadscope $(if $(CHAPTER),-k '$(CHAPTER)')
 test: .venv/.dev
-	$(BY_FILE) book tests bivcs_lib --ignore tests/book
+	$(BY_FILE) --no-loadscope-reorder book tests bivcs_lib --ignore tests/book
 	$(MAKE) --no-print-directory book
 	$(BY_FILE) tests/book
 

@@ -1,4 +1,4 @@
-"""Let one run of a notebook serve twice: what passes nbval is kept for the build."""
+"""Let one run of a notebook serve twice: the build keeps what passes nbval."""
 
 from pathlib import Path
 
