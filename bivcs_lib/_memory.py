@@ -29,9 +29,15 @@ VERSION_1 = GroupFiles(
 VERSION_2 = GroupFiles("", "memory.max", "memory.current", ("active_file", "inactive_file"))
 
 
+def has_memory(needed: float) -> bool:
+    """Say whether so many bytes are free."""
+    return needed <= SMALL or needed <= free_memory()
+
+
 def require_memory(needed: float, task: str, advice: str) -> None:
     """Refuse a task that needs more bytes than are free."""
-    if needed > SMALL and needed > (free := free_memory()):
+    if not has_memory(needed):
+        free = free_memory()
         raise ValueError(
             f"{task} needs about {needed / 1e6:,.0f} MB of memory, and only {free / 1e6:,.0f} MB "
             f"are free; {advice}"

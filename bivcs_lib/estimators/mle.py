@@ -10,6 +10,7 @@ from ..solver.limits import check_rows
 from ..solver.newton import Iterate
 from ..solver.ranks import close_ends, on_grid, reopen_ends, useful_lines
 from ..solver.sweep import blocks_for
+from ..solver.ties import TIED
 from .problem import Callback, Problem, warn_unless_converged
 from .result import MLEResult
 
@@ -83,6 +84,11 @@ def mle_without_warning(data: Observations) -> MLEResult:
     return _WholePlane(data).solve()
 
 
+def any_mle(data: Observations) -> MLEResult:
+    """Compute an MLE that has few masses, and need not be the canonical one."""
+    return _WholePlane(data).solve(canonical=False)
+
+
 class _WholePlane(Problem):
     """Mass may go anywhere, so the grid is one that loses nothing."""
 
@@ -106,9 +112,14 @@ class _WholePlane(Problem):
         # would be higher there by at least 1 / n, for n subjects. That needs p_j ≤ n × gap.
         doubtful = (iterate.gap + ROUNDING) * self.data.n_subjects >= iterate.masses
         grown, moved = grow(self.boxes, self.xs[points[:, 0]], self.ys[points[:, 1]], doubtful)
+        # From now on, the lower left point of an intersection stands for it.
+        points = np.ascontiguousarray(on_grid(grown, self.xs, self.ys)[:, ::2])
+        iterate = iterate._replace(points=points)
         if moved:  # Then some P_i rose and none fell, so the gap can only have shrunk.
-            points = np.ascontiguousarray(on_grid(grown, self.xs, self.ys)[:, 1::2])
             probabilities = Incidence(self.rectangles, points).probabilities(iterate.masses)
             gap = float(self.search(self.weights / probabilities, 0)[1].max(initial=1)) - 1
             iterate = Iterate(points, iterate.masses, probabilities, gap)
         return reopen_ends(grown, self.data.closed), iterate
+
+    def ties(self, heights: Floats, most: int) -> Ints:
+        return self.sweep.ties(heights, TIED, most)

@@ -14,13 +14,18 @@ from .._threads import one_thread
 from .._warnings import ConvergenceWarning
 from ..data.observations import Observations
 from ..solver.families import Rectangles
+from ..solver.limits import MAX_TIES, can_choose_among
 from ..solver.newton import Iterate, ascend
 from ..solver.ranks import on_grid
 from ..solver.sweep import Sweep
+from ..solver.ties import choose
 from .result import LABEL, SIEVED_LABEL, MLEResult
 
 Callback = Callable[[MLEResult], object]
 TOLERANCE, MAX_ITERATIONS = 1e-10, 500
+# The error of a mass can be the gap over the least weight. With very many subjects, a fit that has
+# its certificate takes up to so many more steps, to bring that ratio down to this.
+EXTRA_STEPS, GAP_PER_WEIGHT = 2, 1e-6
 
 
 class Problem(ABC):
@@ -46,17 +51,27 @@ class Problem(ABC):
     def place(self, iterate: Iterate) -> tuple[Floats, Iterate]:
         """Return a real rectangle for each point, and the iterate, whose points may move there."""
 
+    @abstractmethod
+    def ties(self, heights: Floats, most: int) -> Ints:
+        """Return the places where D = 1, named as by ``place``. It may stop at ``most``."""
+
     def solve(
         self,
         tol: float = TOLERANCE,
         max_iterations: int = MAX_ITERATIONS,
         callback: Callback | None = None,
         progress: bool = False,
+        canonical: bool = True,
     ) -> MLEResult:
-        """Run the solver until it has its certificate, or can go no further."""
+        """Run the solver until it has its certificate, or can go no further.
+
+        Unless the maximiser is to be the ``canonical`` one, it is the first that is found.
+        """
         tol = positive_number("tol", tol)
         max_iterations = whole_number("max_iterations", max_iterations, least=0)
-        iterates = ascend(self.rectangles, self.weights, self.search, *self.start(), tol)
+        aim = min(tol, GAP_PER_WEIGHT * self.weights.min()) if tol <= TOLERANCE else tol
+        iterates = ascend(self.rectangles, self.weights, self.search, *self.start(), aim)
+        n_certified = 0
         with one_thread():
             for n_iterations, iterate in enumerate(iterates):
                 if progress:
@@ -64,13 +79,30 @@ class Problem(ABC):
                     line = f"iteration {n_iterations}: {support}, Fenchel gap {iterate.gap:.1e}"
                     print(line, file=sys.stderr, flush=True)
                 if callback is not None:
-                    callback(self._result(iterate, n_iterations, tol))
-                if n_iterations == max_iterations:
+                    callback(self._result(iterate, n_iterations, tol, canonical))
+                n_certified += iterate.gap <= tol
+                if n_iterations == max_iterations or (
+                    n_certified > EXTRA_STEPS and iterate.gap <= tol
+                ):
                     break
-        return self._result(iterate, n_iterations, tol)
+            return self._result(iterate, n_iterations, tol, canonical)
 
-    def _result(self, iterate: Iterate, n_iterations: int, tol: float) -> MLEResult:
+    def _result(
+        self, iterate: Iterate, n_iterations: int, tol: float, canonical: bool
+    ) -> MLEResult:
         rectangles, iterate = self.place(iterate)
+        unique, too_many_ties = None, False
+        if canonical and iterate.gap <= min(tol, TOLERANCE):  # Or the ties cannot be told.
+            n_single = int(self.rectangles.is_single().sum())
+            ties = self.ties(self.weights / iterate.probabilities, most=n_single + MAX_TIES + 1)
+            too_many_ties = not can_choose_among(len(ties) - n_single)
+            if not too_many_ties:
+                found = iterate
+                iterate, unique = choose(
+                    self.rectangles, self.weights, self.search, ties, found, min(tol, TOLERANCE)
+                )
+                if iterate is not found:
+                    rectangles, iterate = self.place(iterate)
         # Points that have grown into the same rectangle pool their masses.
         order = np.lexsort(rectangles.T[::-1])
         rectangles = rectangles[order]
@@ -85,6 +117,8 @@ class Problem(ABC):
             n_iterations=n_iterations,
             label=SIEVED_LABEL if self.sieved else LABEL,
             sieved=self.sieved,
+            unique=unique,
+            too_many_ties=too_many_ties,
         )
 
 

@@ -66,6 +66,8 @@ class MLEResult(Immutable):
     n_iterations: int
     label: str
     sieved: bool = False
+    unique: bool | None = None
+    too_many_ties: bool = False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # In older pickles, only the label tells of a sieve.

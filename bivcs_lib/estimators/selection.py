@@ -19,6 +19,9 @@ from .smle import smle
 FACTORS = 2 ** (np.arange(-7, 4) / 3)
 # The error is averaged over this many inspection points, drawn from the data's.
 N_POINTS = 200
+# NumPy spends no random number on a probability of exactly 0. If rounding decided which those are,
+# one seed would give different resamples on different processors.
+IMPOSSIBLE = 1e-8
 
 
 def select_bandwidth(
@@ -48,7 +51,8 @@ def select_bandwidth(
     n_resamples = whole_number("n_resamples", n_resamples, least=1)
     data, (t, u, _, _) = fit.data, fit.data.to_current_status()
     both, first, second = pilot.cdf(t, u), pilot.cdf(t, np.inf), pilot.cdf(np.inf, u)
-    cells = np.maximum([both, first - both, second - both, 1 - first - second + both], 0).T
+    cells = np.transpose([both, first - both, second - both, 1 - first - second + both])
+    cells[cells < IMPOSSIBLE] = 0
     delta1, delta2 = np.tile([1, 1, 0, 0], len(t)), np.tile([1, 0, 1, 0], len(t))
     at = generator.choice(len(t), N_POINTS, p=data.counts / data.n_subjects)
 

@@ -12,6 +12,7 @@ from ..solver.limits import check_rows
 from ..solver.newton import Iterate
 from ..solver.ranks import close_ends, grid_through
 from ..solver.sweep import blocks_for
+from ..solver.ties import TIED
 from .problem import Callback, Problem, warn_unless_converged
 from .result import MLEResult
 
@@ -126,3 +127,6 @@ class _Sieve(Problem):
     def place(self, iterate: Iterate) -> tuple[Floats, Iterate]:
         x, y = self.xs[iterate.points[:, 0]], self.ys[iterate.points[:, 1]]
         return np.column_stack((x, x, y, y)), iterate
+
+    def ties(self, heights: Floats, most: int) -> Ints:
+        return self.points[self.sweep.values(heights, self.points) >= TIED]

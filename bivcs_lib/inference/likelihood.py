@@ -14,7 +14,7 @@ from .._options import proper_level
 from .._parallel import run_tasks
 from .._text import count_of
 from .._warnings import ConvergenceWarning
-from ..estimators.mle import mle
+from ..estimators.mle import any_mle, mle
 from ..estimators.result import MLEResult, require_fit
 from .interval import ConfidenceInterval
 from .priced import Likelihood, contains
@@ -228,7 +228,10 @@ def likelihood_of(fit: MLEResult) -> Likelihood:
             "the fit did not converge, so the maximum of the likelihood is not known; "
             "fit again with a larger max_iterations"
         )
-    return Likelihood(mle(fit.data) if fit.fenchel_gap > LOOSE_GAP else fit)
+    if fit.fenchel_gap > LOOSE_GAP:
+        fit = mle(fit.data)
+    # Any maximiser will do to start from, and the canonical one can have far more masses.
+    return Likelihood(any_mle(fit.data) if fit.unique is False else fit)
 
 
 def choose_critical_value(confidence_level: float, critical_value: float | None) -> float:

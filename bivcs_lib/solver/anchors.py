@@ -48,12 +48,10 @@ class Anchors(NamedTuple):
 
 def find_anchors(rectangles: Rectangles, points: Ints) -> tuple[Anchors | None, Ints]:
     """Return the anchors, if they are worth the trouble, and the order that puts them first."""
-    x0, x1, y0, y1 = rectangles.ranks.T
-    order = np.arange(len(points))
-    is_single = (x0 == x1) & (y0 == y1)
+    order, is_single = np.arange(len(points)), rectangles.is_single()
     if not is_single.any():
         return None, order
-    anchored = np.column_stack((x0[is_single], y0[is_single]))
+    anchored = rectangles.ranks[is_single][:, ::2]
     n_held = Incidence(rectangles, anchored).probabilities(np.ones(len(anchored)))
     is_free = n_held == 0
     wide = np.flatnonzero(~is_single & ~is_free)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arrays import Floats, Ints
+from .._arrays import Bools, Floats, Ints
 from .jit import Indices
 
 # A quadrant lies below its horizontal edge, or above it.
@@ -99,6 +99,11 @@ class Rectangles:
         """Cut an array with an entry for each rectangle into views for the three families."""
         first, second = self._cuts
         return values[:first], values[first:second], values[second:]
+
+    def is_single(self) -> Bools:
+        """Say of each rectangle whether it is a single point of the grid."""
+        x0, x1, y0, y1 = self.ranks.T
+        return np.asarray((x0 == x1) & (y0 == y1))
 
     def merge(self, weights: ArrayLike) -> Floats:
         """Add up the weights of the given rows that are the same rectangle."""

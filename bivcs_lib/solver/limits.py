@@ -1,9 +1,11 @@
 """The largest problems that the solver takes on."""
 
-from .._memory import require_memory
+from .._memory import has_memory, require_memory
 
 MAX_ROWS = 10_000_000
 MAX_POINTS = 20_000
+# With more ties than this, exact pairs aside, no choice is made among the maximisers.
+MAX_TIES = 5_000
 # Measured peaks, rounded up: for each row of the data, and for each entry of the Hessian.
 BYTES_PER_ROW = 500
 BYTES_PER_ENTRY = 32
@@ -27,6 +29,11 @@ def check_points(n_points: int) -> None:
             f"the solver would need more than {MAX_POINTS:,} mass points, which is the limit. Each "
             "distinct exact time needs one, so rounding the times will help"
         )
+
+
+def can_choose_among(n_ties: int) -> bool:
+    """Say whether the canonical maximiser can be found among so many ties."""
+    return n_ties <= MAX_TIES and has_memory(BYTES_PER_ENTRY * n_ties**2)
 
 
 def check_hessian(n_points: int, n_rows: int) -> None:

@@ -10,7 +10,7 @@ from .jit import kernel
 STRIP = 16
 
 
-def cholesky(matrix: Floats, ridge: Floats) -> Floats:
+def cholesky(matrix: Floats, ridge: Floats | float) -> Floats:
     """Return L with LL' = matrix + diag(ridge), or with a larger ridge if rounding needs it.
 
     That only damps a Newton step. It cannot make a fit pass for certified when it is not.

@@ -59,7 +59,7 @@ class Sweep:
     """The order in which rectangles enter and leave, worked out once for any heights."""
 
     def __init__(self, ranks: Ints, n_columns: int, n_rows: int) -> None:
-        self.n_columns, self.n_rows = n_columns, n_rows
+        self.ranks, self.n_columns, self.n_rows = ranks, n_columns, n_rows
         self.padded_rows = 2 ** math.ceil(math.log2(n_rows))
         # A counting sort by column: count the changes, and then file each in its column's place.
         counts = np.zeros(n_columns, np.int64)
@@ -73,19 +73,11 @@ class Sweep:
 
         Return the points and values of the tops above ``floor``. The largest is the maximum of D.
         """
-        # A band must be a branch of the tree, so its number of rows is a power of 2.
-        wanted = max(self.n_rows / min(blocks, ENOUGH_BANDS), 1)
-        rows_per_band = 2 ** round(math.log2(wanted))
-        n_bands = math.ceil(self.n_rows / rows_per_band)
+        tree, n_bands = self._empty_tree(min(blocks, ENOUGH_BANDS))
         columns_per_strip = math.ceil(self.n_columns * n_bands / blocks**2)
         n_strips = math.ceil(self.n_columns / columns_per_strip)
         values = np.full((n_strips, n_bands), float(floor))
         points = np.empty((n_strips, n_bands, 2), np.int64)
-
-        rows_per_leaf = min(ROWS_PER_LEAF, rows_per_band)
-        nodes = np.zeros((2 * self.padded_rows // rows_per_leaf, 3))
-        first_band = self.padded_rows // rows_per_band
-        tree = Tree(np.zeros(self.padded_rows), nodes, rows_per_leaf, first_band)
         _find_maxima(self.schedule, heights, tree, Blocks(columns_per_strip, points, values))
 
         found = values > floor
@@ -94,11 +86,30 @@ class Sweep:
         points[:, 1] = np.minimum(points[:, 1], self.n_rows - 1)
         return points, values
 
+    def ties(self, heights: Floats, floor: float, most: int) -> Ints:
+        """Return the lower left corners of the maximal intersections where D ≥ ``floor``.
+
+        D must stay below ``floor`` plus the least height. The search stops at ``most`` corners.
+        """
+        tree, _ = self._empty_tree(ENOUGH_BANDS)
+        bottoms, found = np.zeros(self.padded_rows, np.int64), np.empty((most, 2), np.int64)
+        return found[: _find_ties(self.schedule, heights, tree, self.ranks, floor, bottoms, found)]
+
     def values(self, heights: Floats, points: Ints) -> Floats:
         """Return D at the given points of the grid."""
         values, totals = np.empty(len(points)), np.zeros(2 * self.padded_rows)
         _find_values(self.schedule, heights, totals, points, np.argsort(points[:, 0]), values)
         return values
+
+    def _empty_tree(self, n_bands: int) -> tuple[Tree, int]:
+        """Return a tree with about so many bands, and the number that it has on the grid."""
+        # A band must be a branch of the tree, so its number of rows is a power of 2.
+        rows_per_band = 2 ** round(math.log2(max(self.n_rows / n_bands, 1)))
+        rows_per_leaf = min(ROWS_PER_LEAF, rows_per_band)
+        nodes = np.zeros((2 * self.padded_rows // rows_per_leaf, 3))
+        first_band = self.padded_rows // rows_per_band
+        tree = Tree(np.zeros(self.padded_rows), nodes, rows_per_leaf, first_band)
+        return tree, math.ceil(self.n_rows / rows_per_band)
 
 
 def blocks_for(n_points: int) -> int:
@@ -170,28 +181,36 @@ def _file_changes(ranks: Ints, n_rows: int, next_place: Ints, changes: Indices) 
 
 @kernel
 def _find_maxima(schedule: Schedule, heights: Floats, tree: Tree, blocks: Blocks) -> None:
-    """For each column: change its jumps, mend the tree, and see if any block has a new top."""
-    starts, changes = schedule
-    n_leaves = len(tree.nodes) // 2
-    # A jump on row 0, which half of all quadrants have, lifts every row alike. So it is kept out of
-    # the tree, which then needs no mending.
+    """Move from column to column, and see if any block has a new top."""
     base = 0.0
-    for x in range(len(starts) - 1):
-        first, stop = starts[x], starts[x + 1]
-        for k in range(first, stop):
-            row, amount = changes[k, 0], _amount(heights, changes[k, 1])
-            base += amount * (row == 0)
-            tree.jumps[row] += amount * (row != 0)
-
-        # At first no node knows its ROW. Later, mending all is quicker if there are many changes.
-        if x == 0 or stop - first > n_leaves:
-            for leaf in range(n_leaves):
-                _mend(tree, leaf)
-        else:
-            for k in range(first, stop):
-                if changes[k, 0] != 0:
-                    _mend(tree, int(changes[k, 0] // unsigned(tree.rows_per_leaf)))
+    for x in range(len(schedule.starts) - 1):
+        base = _move_to(x, schedule, heights, tree, base)
         _record_tops(tree, base, x, blocks)
+
+
+@helper
+def _move_to(x: int, schedule: Schedule, heights: Floats, tree: Tree, base: float) -> float:
+    """Change the jumps to those of column x, mend the tree, and return the new ``base``.
+
+    That is the jump on row 0, which half of all quadrants have. It lifts every row alike, so it is
+    kept out of the tree, which then needs no mending.
+    """
+    starts, changes = schedule
+    first, stop, n_leaves = starts[x], starts[x + 1], len(tree.nodes) // 2
+    for k in range(first, stop):
+        row, amount = changes[k, 0], _amount(heights, changes[k, 1])
+        base += amount * (row == 0)
+        tree.jumps[row] += amount * (row != 0)
+
+    # At first no node knows its ROW. Later, mending all is quicker if there are many changes.
+    if x == 0 or stop - first > n_leaves:
+        for leaf in range(n_leaves):
+            _mend(tree, leaf)
+    else:
+        for k in range(first, stop):
+            if changes[k, 0] != 0:
+                _mend(tree, int(changes[k, 0] // unsigned(tree.rows_per_leaf)))
+    return base
 
 
 @helper
@@ -230,6 +249,53 @@ def _record_tops(tree: Tree, base: float, x: int, blocks: Blocks) -> None:
             values[strip, band] = below + nodes[root, BEST]
             points[strip, band, 0], points[strip, band, 1] = x, nodes[root, ROW]
         below += nodes[root, TOTAL]
+
+
+@kernel
+def _find_ties(
+    schedule: Schedule,
+    heights: Floats,
+    tree: Tree,
+    ranks: Ints,
+    floor: float,
+    bottoms: Ints,
+    found: Ints,
+) -> int:
+    """Go through the rows of each band in which D reaches the floor. Return the number found.
+
+    Such a point is in a maximal intersection, or D would be higher elsewhere. It is the corner if
+    a rectangle around it starts on its row, and one in its column. ``bottoms`` counts the first.
+    """
+    starts, changes = schedule
+    base, count, rows_per_band = 0.0, 0, len(tree.jumps) // tree.first_band
+    for x in range(len(starts) - 1):
+        base = _move_to(x, schedule, heights, tree, base)
+        for k in range(starts[x], starts[x + 1]):
+            row, i = changes[k, 0], changes[k, 1] >> 1
+            bottoms[row] += (ranks[i, 2] == row) * (1 if ranks[i, 0] == x else -1)
+        below = base
+        for band in range(tree.first_band):
+            if below + tree.nodes[tree.first_band + band, BEST] >= floor:
+                value = below
+                for y in range(band * rows_per_band, (band + 1) * rows_per_band):
+                    value += tree.jumps[y]
+                    if value >= floor and bottoms[y] and _one_enters(schedule, ranks, x, y):
+                        if count == len(found):
+                            return count
+                        found[count, 0], found[count, 1] = x, y
+                        count += 1
+            below += tree.nodes[tree.first_band + band, TOTAL]
+    return count
+
+
+@helper
+def _one_enters(schedule: Schedule, ranks: Ints, x: int, y: int) -> bool:
+    """Say whether some rectangle has (x, y) on its left side."""
+    for k in range(schedule.starts[x], schedule.starts[x + 1]):
+        i = schedule.changes[k, 1] >> 1
+        if ranks[i, 0] == x and ranks[i, 2] <= y <= ranks[i, 3]:
+            return True
+    return False
 
 
 @kernel
