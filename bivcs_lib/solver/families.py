@@ -15,8 +15,8 @@ LOWER, UPPER = 0, 1
 class SortedPoints(NamedTuple):
     """Points of the grid, with their order along each axis.
 
-    Few rows have a point, so tables are indexed by *slot*: the number of points on lower rows.
-    Points on the rows 2, 2 and 7 have the slots 0, 0 and 2. A point lies below row r exactly if its
+    Few rows have a point, so tables are indexed by *slot*: the number of lower rows with one.
+    Points on the rows 2, 2 and 7 have the slots 0, 0 and 1. A point lies below row r exactly if its
     slot is less than ``slot_of_row[r]``.
     """
 
@@ -28,6 +28,11 @@ class SortedPoints(NamedTuple):
     slot: Indices
     slot_of_row: Indices
 
+    @property
+    def n_slots(self) -> int:
+        """The number of rows that have a point."""
+        return int(self.slot_of_row[-1])
+
     def mirror(self, n_columns: int) -> "SortedPoints":
         """Return the same points with left and right swapped."""
         x, order = n_columns - 1 - self.x, self.order[::-1].copy()
@@ -37,7 +42,9 @@ class SortedPoints(NamedTuple):
 def sort_points(points: Ints, n_rows: int) -> SortedPoints:
     """Work out the order and the slots of some points."""
     x, y = np.ascontiguousarray(points.T)
-    slot_of_row = np.bincount(y + 1, minlength=n_rows + 1).cumsum(dtype=np.uint32)
+    follows_point = np.zeros(n_rows + 1, np.uint32)
+    follows_point[y + 1] = 1
+    slot_of_row = follows_point.cumsum(dtype=np.uint32)
     return SortedPoints(x, y, x.argsort(), slot_of_row[y], slot_of_row)
 
 

@@ -17,14 +17,14 @@ from .jit import kernel
 def find_masses(quadrants: Quadrants, points: SortedPoints, masses: Floats, out: Floats) -> None:
     """Write the mass in each quadrant to ``out``."""
     if len(out):
-        _find_masses(quadrants, points, masses, np.zeros((2, len(masses) + 1)), out)
+        _find_masses(quadrants, points, masses, np.zeros((2, points.n_slots + 1)), out)
 
 
 def add_pairs(quadrants: Quadrants, points: SortedPoints, amounts: Floats, gram: Floats) -> None:
     """Add to gram[j, k] the amount of the quadrants that hold both, for k up to j in order of x."""
-    n_slots = len(gram) + 1
     if len(amounts):
-        _add_pairs(quadrants, points, amounts, np.zeros((2, n_slots)), np.zeros(n_slots), gram)
+        size = points.n_slots + 1
+        _add_pairs(quadrants, points, amounts, np.zeros((2, size)), np.zeros(size), gram)
 
 
 @kernel
@@ -74,7 +74,7 @@ def _add_pairs(
         # One of the sums depends on j alone. ``shared[s]`` is the other, for a k in the slot s.
         own = points.slot[j]
         lower_with_j, upper_with_j = 0.0, 0.0
-        for s in range(m, own, -1):
+        for s in range(len(shared) - 1, own, -1):
             shared[s] = lower_with_j
             lower_with_j += by_edge[LOWER, s]
         for s in range(own + 1):
