@@ -5,7 +5,7 @@ import numpy as np
 from .._arrays import Floats, Ints
 from ..data.observations import Observations, require_observations
 from ..solver.incidence import Incidence
-from ..solver.intersections import grow, starting_points
+from ..solver.intersections import grow, make_maximal, starting_points
 from ..solver.limits import check_rows
 from ..solver.newton import Iterate
 from ..solver.ranks import close_ends, on_grid, reopen_ends, useful_lines
@@ -105,13 +105,18 @@ class _WholePlane(Problem):
     def search(self, heights: Floats, n_points: int) -> tuple[Ints, Floats]:
         return self.sweep.maxima(heights, blocks_for(n_points), floor=1)
 
+    def outlines(self, points: Ints) -> Floats:
+        grown = grow(self.boxes, self.xs[points[:, 0]], self.ys[points[:, 1]])
+        return reopen_ends(grown, self.data.closed)
+
     def place(self, iterate: Iterate) -> tuple[Floats, Iterate]:
         points = iterate.points
         # Which points may lie outside the maximal intersections? Σ p_j D_j = 1 and D ≤ 1 + gap give
         # D_j ≥ 1 + gap − gap / p_j. If a further rectangle overlapped all those around point j, D
         # would be higher there by at least 1 / n, for n subjects. That needs p_j ≤ n × gap.
         doubtful = (iterate.gap + ROUNDING) * self.data.n_subjects >= iterate.masses
-        grown, moved = grow(self.boxes, self.xs[points[:, 0]], self.ys[points[:, 1]], doubtful)
+        grown = grow(self.boxes, self.xs[points[:, 0]], self.ys[points[:, 1]])
+        moved = doubtful.any() and make_maximal(self.boxes, grown, doubtful)
         # From now on, the lower left point of an intersection stands for it.
         points = np.ascontiguousarray(on_grid(grown, self.xs, self.ys)[:, ::2])
         iterate = iterate._replace(points=points)

@@ -16,7 +16,7 @@ from ..data.observations import Observations
 from ..solver.families import Rectangles
 from ..solver.limits import MAX_TIES, can_choose_among
 from ..solver.newton import Iterate, ascend
-from ..solver.ranks import on_grid
+from ..solver.ranks import index_among, on_grid
 from ..solver.sweep import Sweep
 from ..solver.ties import choose
 from .result import LABEL, SIEVED_LABEL, MLEResult
@@ -48,8 +48,12 @@ class Problem(ABC):
         """Return well-spread points where D > 1, the highest of all included, and D at each."""
 
     @abstractmethod
+    def outlines(self, points: Ints) -> Floats:
+        """Return the real rectangle over which a mass on each point could be spread."""
+
     def place(self, iterate: Iterate) -> tuple[Floats, Iterate]:
         """Return a real rectangle for each point, and the iterate, whose points may move there."""
+        return self.outlines(iterate.points), iterate
 
     @abstractmethod
     def ties(self, heights: Floats, most: int) -> Ints:
@@ -81,9 +85,8 @@ class Problem(ABC):
                 if callback is not None:
                     callback(self._result(iterate, n_iterations, tol, canonical))
                 n_certified += iterate.gap <= tol
-                if n_iterations == max_iterations or (
-                    n_certified > EXTRA_STEPS and iterate.gap <= tol
-                ):
+                is_polished = n_certified > EXTRA_STEPS and iterate.gap <= tol
+                if is_polished or n_iterations == max_iterations:
                     break
             return self._result(iterate, n_iterations, tol, canonical)
 
@@ -93,16 +96,10 @@ class Problem(ABC):
         rectangles, iterate = self.place(iterate)
         unique, too_many_ties = None, False
         if canonical and iterate.gap <= min(tol, TOLERANCE):  # Or the ties cannot be told.
-            n_single = int(self.rectangles.is_single().sum())
-            ties = self.ties(self.weights / iterate.probabilities, most=n_single + MAX_TIES + 1)
-            too_many_ties = not can_choose_among(len(ties) - n_single)
-            if not too_many_ties:
-                found = iterate
-                iterate, unique = choose(
-                    self.rectangles, self.weights, self.search, ties, found, min(tol, TOLERANCE)
-                )
-                if iterate is not found:
-                    rectangles, iterate = self.place(iterate)
+            ties = self._few_ties(iterate)
+            too_many_ties = ties is None
+            if ties is not None:
+                rectangles, iterate, unique = self._choose(ties, rectangles, iterate, tol)
         # Points that have grown into the same rectangle pool their masses.
         order = np.lexsort(rectangles.T[::-1])
         rectangles = rectangles[order]
@@ -120,6 +117,24 @@ class Problem(ABC):
             unique=unique,
             too_many_ties=too_many_ties,
         )
+
+    def _few_ties(self, iterate: Iterate) -> Ints | None:
+        """Return the ties, or None if they are too many. Those of exact pairs do not count."""
+        n_exact = int(self.rectangles.is_single().sum())
+        ties = self.ties(self.weights / iterate.probabilities, most=n_exact + MAX_TIES + 1)
+        return ties if can_choose_among(len(ties) - n_exact) else None
+
+    def _choose(
+        self, ties: Ints, rectangles: Floats, found: Iterate, tol: float
+    ) -> tuple[Floats, Iterate, bool | None]:
+        """Return the rectangles and masses of the canonical maximiser, and whether it is unique."""
+        tol = min(tol, TOLERANCE)
+        chosen, unique = choose(self.rectangles, self.weights, self.search, ties, found, tol)
+        position = index_among(chosen.points, found.points)
+        rectangles, is_new = rectangles[position], position < 0
+        if is_new.any():
+            rectangles[is_new] = self.outlines(chosen.points[is_new])
+        return rectangles, chosen, unique
 
 
 def warn_unless_converged(fit: MLEResult, tol: float, max_iterations: int) -> None:

@@ -9,7 +9,6 @@ from .._rows import Column, refuse
 from ..data.observations import Observations, name_row, require_observations
 from ..solver.intersections import serving_points
 from ..solver.limits import check_rows
-from ..solver.newton import Iterate
 from ..solver.ranks import close_ends, grid_through
 from ..solver.sweep import blocks_for
 from ..solver.ties import TIED
@@ -124,9 +123,9 @@ class _Sieve(Problem):
         best = best[values[best] > 1]
         return self.points[best], values[best]
 
-    def place(self, iterate: Iterate) -> tuple[Floats, Iterate]:
-        x, y = self.xs[iterate.points[:, 0]], self.ys[iterate.points[:, 1]]
-        return np.column_stack((x, x, y, y)), iterate
+    def outlines(self, points: Ints) -> Floats:
+        x, y = self.xs[points[:, 0]], self.ys[points[:, 1]]
+        return np.column_stack((x, x, y, y))
 
     def ties(self, heights: Floats, most: int) -> Ints:
         return self.points[self.sweep.values(heights, self.points) >= TIED]

@@ -28,7 +28,7 @@ SAME = 1e-8
 ROUNDING, NOTHING = 2e-15, 1e-19
 # A step must gain this share of what its slope promises (Armijo's rule).
 SUFFICIENT_GAIN = 0.1
-LEAST_RIDGE, MOST_RIDGE = 1e-9, 1e-2
+RIDGE_PER_GRADIENT, LEAST_RIDGE = 1e-3, 1e-9
 MAX_STEPS, MAX_HALVINGS = 200, 60
 
 
@@ -89,7 +89,7 @@ def _nearest(target: Floats, A: Floats, start: Floats) -> Floats:
             return p
         # The Hessian may be singular. A ridge that shrinks with the gradient keeps the step modest.
         active = A[:, z >= 0]
-        ridge = np.clip(abs(gradient).max(), LEAST_RIDGE, MOST_RIDGE)
+        ridge = max(RIDGE_PER_GRADIENT * abs(gradient).max(), LEAST_RIDGE)
         step, _ = lapack.dpotrs(cholesky(active @ active.T, ridge), gradient, lower=True)
         z = _advance(z, change=step @ A, slope=step @ gradient)
     raise FloatingPointError("the least maximiser was not found")

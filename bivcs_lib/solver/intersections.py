@@ -79,27 +79,32 @@ def _serve(ranks: Ints, points: Ints, queue: Ints, in_use: int, serving: Ints) -
     return in_use
 
 
-def grow(rectangles: Floats, x: Floats, y: Floats, doubtful: Bools) -> tuple[Floats, bool]:
-    """Return, for each point, a maximal intersection inside all the closed rectangles around it.
+def grow(rectangles: Floats, x: Floats, y: Floats) -> Floats:
+    """Return, for each point, the intersection of all the closed rectangles around it.
 
-    Each point's box starts as the whole plane, and the first pass cuts it down by every rectangle
-    that contains the point. At an exact MLE the result is maximal already. A ``doubtful`` point's
-    box may still overlap another rectangle, and a second pass cuts it down to that overlap, which
-    need not hold the point. The flag says whether that happened.
+    Each point's box starts as the whole plane, and is cut down by every rectangle that contains the
+    point. At an exact MLE the result is a maximal intersection.
     """
-    ends = np.ascontiguousarray(rectangles.T)
     grown = np.tile([-np.inf, np.inf, -np.inf, np.inf], (len(x), 1))
-    _cut_by_all(ends, targets=np.column_stack((x, x, y, y)), grown=grown)
-    # Now each box is its own target. So as it shrinks, the rectangles that it has left stay out.
+    _cut_by_all(rectangles, targets=np.column_stack((x, x, y, y)), grown=grown)
+    return grown
+
+
+def make_maximal(rectangles: Floats, grown: Floats, doubtful: Bools) -> bool:
+    """Cut each doubtful box down to its overlap with further rectangles. Say whether any shrank.
+
+    What is left is a maximal intersection, which need not hold the point that the box grew from.
+    """
+    # Each box is its own target. So as it shrinks, the rectangles that it has left stay out.
     again = grown[doubtful]
-    moved = _cut_by_all(ends, targets=again, grown=again)
+    shrank = _cut_by_all(rectangles, targets=again, grown=again)
     grown[doubtful] = again
-    return grown, moved
+    return shrank
 
 
-def _cut_by_all(ends: Floats, targets: Floats, grown: Floats) -> bool:
+def _cut_by_all(rectangles: Floats, targets: Floats, grown: Floats) -> bool:
     """Cut each grown box down by the rectangles that meet its target. Say whether any shrank."""
-    shrank = False
+    ends, shrank = np.ascontiguousarray(rectangles.T), False
     for batch in batches(ends.shape[1], len(grown), WORK_PER_CALL):
         shrank |= _cut(ends, batch.start, batch.stop, targets, grown)
     return shrank

@@ -16,8 +16,8 @@ def cholesky(matrix: Floats, ridge: Floats | float) -> Floats:
     That only damps a Newton step. It cannot make a fit pass for certified when it is not.
     """
     for scale in 1, 1e3, 1e6, 1e9:
-        raised = np.array(matrix)
-        np.fill_diagonal(raised, matrix.diagonal() + scale * ridge)
+        raised = matrix.copy()
+        raised.reshape(-1)[:: len(matrix) + 1] += scale * ridge  # The diagonal.
         factor: Floats
         # LAPACK reads by columns, so it can overwrite the transpose without making a copy.
         factor, failed = lapack.dpotrf(raised.T, lower=True, overwrite_a=True)

@@ -84,10 +84,10 @@ def ascend(
     points, masses = points[order], masses[order]
     incidence, costs = Incidence(rectangles, points), costs_at(points)
     while True:
-        masses = masses / (costs * masses).sum()  # Of all their multiples, φ is greatest for this.
+        masses = masses / (costs @ masses)  # Of all their multiples, φ is greatest for this.
         probabilities = incidence.probabilities(masses)
         heights = weights / probabilities
-        points, masses = points[masses > 0], masses[masses > 0]
+        points, masses = points.compress(masses > 0, axis=0), masses[masses > 0]
         check_points(len(points))
 
         # Steps 1 and 2 of Algorithm 4.1: search the plane, and stop if there is a certificate.
@@ -107,7 +107,7 @@ def ascend(
         quadratic = Quadratic(incidence, masses, costs, heights, heights / probabilities)
         for step in _steps(quadratic, anchors, threshold=STEP_ACCURACY * gap):
             relative_change = incidence.probabilities(step.change) / probabilities
-            length = _step_length(weights, relative_change, (costs * step.change).sum())
+            length = _step_length(weights, relative_change, float(costs @ step.change))
             if length > 0:
                 masses = _move(incidence, masses, step, length)
                 break
@@ -146,7 +146,7 @@ def without_dust(before: Floats, after: Floats, stiffness: Floats) -> Floats:
 
 def with_candidates(points: Ints, masses: Floats, candidates: Ints) -> tuple[Ints, Floats]:
     """Add, with mass 0, the candidates that are not yet among the points."""
-    new = candidates[index_among(candidates, points) < 0]
+    new = candidates.compress(index_among(candidates, points) < 0, axis=0)
     return np.concatenate((points, new)), np.concatenate((masses, np.zeros(len(new))))
 
 
@@ -158,12 +158,12 @@ def _shortlist(candidates: Ints, values: Floats, room: int) -> Ints:
     """
     if len(values) <= room // 2:
         return candidates
-    highest_first = candidates[(-values).argsort()]
+    highest_first = candidates.take((-values).argsort(), axis=0)
     leads = np.zeros(len(values), dtype=bool)
     for axis in 0, 1:
         _, first_on_each_line = np.unique(highest_first[:, axis], return_index=True)
         leads[first_on_each_line] = True
-    return highest_first[leads][:room]
+    return highest_first.compress(leads, axis=0)[:room]
 
 
 def _step_length(weights: Floats, change: Floats, added_cost: float) -> float:

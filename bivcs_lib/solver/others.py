@@ -49,6 +49,8 @@ class Group(NamedTuple):
 
 def find_masses(others: Others, points: SortedPoints, masses: Floats, out: Floats) -> None:
     """Write the mass in each rectangle to ``out``, which starts as zeros."""
+    if not len(out):
+        return
     for batch in batches(len(out), len(masses), WORK_PER_CALL):
         _add_masses(others, points, masses, out, batch.start, batch.stop)
 

@@ -10,6 +10,8 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 
+_DIGITS = np.array([2**32, 1])
+
 
 def close_ends(rectangles: Floats, closed: tuple[str, str]) -> Floats:
     """Rewrite each (L, R] as [the float after L, R], which holds the same floats.
@@ -69,7 +71,7 @@ def grid_through(x: Floats, y: Floats) -> tuple[Floats, Floats, Ints]:
 def index_among(points: Ints, others: Ints) -> Ints:
     """Return the position of each point among the others, or −1."""
     # One integer holds both ranks of a point, so that a plain binary search can find it.
-    known, wanted = others[:, 0] * 2**32 + others[:, 1], points[:, 0] * 2**32 + points[:, 1]
+    known, wanted = others @ _DIGITS, points @ _DIGITS
     order = known.argsort()
     nearest = order.take(known.searchsorted(wanted, sorter=order), mode="clip")
     return np.where(known[nearest] == wanted, nearest, -1)

@@ -51,6 +51,7 @@ class Blocks(NamedTuple):
     """The highest point so far, and its value, where each strip of columns crosses each band."""
 
     columns_per_strip: int
+    n_rows: int
     points: Ints
     values: Floats
 
@@ -78,13 +79,10 @@ class Sweep:
         n_strips = math.ceil(self.n_columns / columns_per_strip)
         values = np.full((n_strips, n_bands), float(floor))
         points = np.empty((n_strips, n_bands, 2), np.int64)
-        _find_maxima(self.schedule, heights, tree, Blocks(columns_per_strip, points, values))
+        _find_maxima(self.schedule, heights, tree, Blocks(columns_per_strip, self.n_rows, points, values))
 
-        found = values > floor
-        points, values = points[found], values[found]
-        # The rows of the padding have no jumps, so D is the same there as on the last real row.
-        points[:, 1] = np.minimum(points[:, 1], self.n_rows - 1)
-        return points, values
+        found = (values > floor).ravel()
+        return points.reshape(-1, 2).compress(found, axis=0), values.compress(found)
 
     def ties(self, heights: Floats, floor: float, most: int) -> Ints:
         """Return the lower left corners of the maximal intersections where D ≥ ``floor``.
@@ -247,7 +245,9 @@ def _record_tops(tree: Tree, base: float, x: int, blocks: Blocks) -> None:
         root = tree.first_band + band
         if below + nodes[root, BEST] > values[strip, band]:
             values[strip, band] = below + nodes[root, BEST]
-            points[strip, band, 0], points[strip, band, 1] = x, nodes[root, ROW]
+            # The rows of the padding have no jumps, so D is the same there as on the last real row.
+            points[strip, band, 0] = x
+            points[strip, band, 1] = min(nodes[root, ROW], blocks.n_rows - 1)
         below += nodes[root, TOTAL]
 
 
