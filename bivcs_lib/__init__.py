@@ -12,7 +12,13 @@ Plots are in ``bivcs_lib.display``, which is imported on its own because it load
 import sys
 
 from . import datasets, simulation
-from ._warnings import CheckpointWarning, ConvergenceWarning, EmptyWindowWarning
+from ._warnings import (
+    CheckpointWarning,
+    ConvergenceWarning,
+    EmptyWindowWarning,
+    InconsistencyWarning,
+    SlowFitWarning,
+)
 from .data.files import read_csv
 from .data.observations import Observations
 from .estimators.least_squares import LeastSquaresResult, isotonic_least_squares
@@ -32,12 +38,14 @@ __all__ = [
     "CheckpointWarning",
     "ConvergenceWarning",
     "EmptyWindowWarning",
+    "InconsistencyWarning",
     "LeastSquaresResult",
     "MLEResult",
     "Observations",
     "PlugInGrid",
     "PlugInResult",
     "SMLEResult",
+    "SlowFitWarning",
     "bootstrap",
     "datasets",
     "isotonic_least_squares",

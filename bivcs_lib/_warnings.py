@@ -1,12 +1,21 @@
 """The kinds of warning that the library gives.
 
-The library never changes Python's warning filters, which all threads share. Code that counts
-failures, and warns once of them all, calls a variant of the estimator that does not warn.
+The library never changes Python's warning filters, which all threads share; only the command does.
+Code that counts failures, and warns once of them all, calls a variant of the estimator that does
+not warn.
 """
 
 
 class ConvergenceWarning(RuntimeWarning):
     """A computation stopped without its certificate."""
+
+
+class InconsistencyWarning(UserWarning):
+    """An interval comes from data for which the MLE may be wrong however large the sample."""
+
+
+class SlowFitWarning(UserWarning):
+    """A fit is about to take very long."""
 
 
 class EmptyWindowWarning(RuntimeWarning):

@@ -4,14 +4,16 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
 from ._export import check_targets, margins_csv, masses_csv, write_all
 from ._text import Summary, certificate
+from ._warnings import InconsistencyWarning
 from .data.files import read_csv
-from .estimators.mle import mle_without_warning
+from .estimators.mle import mle_without_warning, slow_fit_notice
 from .estimators.result import MLEResult
 from .inference.margins import margin_table, quantile_interval
 from .reading.headers import parse_columns
@@ -46,6 +48,12 @@ def _parser() -> _Parser:
         help=". or , if the file leaves it in doubt",
     )
     add("--encoding", help="such as cp1250, if the names of the columns need it")
+    add(
+        "--coarsen",
+        type=_widths,
+        metavar="WIDTH",
+        help="widen exact times to the cells of a grid: auto, a width, or a pair such as 1,0.5",
+    )
     add("--output", type=Path, metavar="CSV", help="write the rectangles and their masses")
     add("--table", type=Path, metavar="CSV", help="write the margins with 95%% intervals")
     add("--plot", type=Path, metavar="IMAGE", help="draw the fit, with 95%% likelihood bands")
@@ -59,13 +67,23 @@ def _parser() -> _Parser:
     return parser
 
 
+def _widths(text: str) -> list[float | str]:
+    """Read the value of --coarsen."""
+    parts = text.split(",") if "," in text else [text, text]
+    try:
+        return [part if part == "auto" else float(part) for part in parts]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not auto, a number or a pair") from None
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = _parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Not every console has an ∞.
     try:
-        print(_run(options).text(), flush=True)
+        with warnings.catch_warnings(action="ignore", category=InconsistencyWarning):
+            print(_run(options).text(), flush=True)  # The summary has that caution.
     except KeyboardInterrupt:
         print("bivcs: interrupted", file=sys.stderr)
         return INTERRUPTED
@@ -120,6 +138,10 @@ def _certified_fit(options: argparse.Namespace) -> MLEResult:
         decimal=options.decimal,
         encoding=options.encoding,
     )
+    if options.coarsen:
+        data = data.coarsen(options.coarsen)
+    if notice := slow_fit_notice(data):
+        print(f"bivcs: {notice}", file=sys.stderr, flush=True)
     fit = mle_without_warning(data)
     if not fit.converged:
         gap = certificate(fit.fenchel_gap, fit.converged, fit.n_iterations)

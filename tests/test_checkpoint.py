@@ -6,6 +6,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
+import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
 from samples import DATA, SMALL_STUDY
@@ -84,21 +85,38 @@ def test_the_fingerprint_follows_the_source_and_the_packages(tmp_path, monkeypat
     assert len({original, edited, fingerprint()}) == 3
 
 
+def assert_holds_the_outcomes(frame, path):
+    """Compare with the file's own bytes, since the release may have found other maximisers."""
+    rows = execute(path, "SELECT outcome FROM replications ORDER BY model, n, number")
+    stored = np.array([np.frombuffer(outcome, "<f8") for (outcome,) in rows]).reshape(-1, 4)
+    np.testing.assert_array_equal(frame.estimate, stored[:, :2].ravel())
+    np.testing.assert_array_equal(frame.converged, stored[:, 2].repeat(2))
+    np.testing.assert_array_equal(frame.n_masses, stored[:, 3].repeat(2))
+    fresh = run_study(**TINY)
+    same_method = fresh.estimator == "plug-in"
+    assert_frame_equal(frame[same_method], fresh[same_method], atol=1e-7)
+
+
 def test_format_1_is_read_whole_and_left_as_it_is(path, monkeypatch):
-    fresh, released = run_study(**TINY), DATA / "checkpoint_format_1.sqlite"
+    released = DATA / "checkpoint_format_1.sqlite"
     monkeypatch.setattr(study, "_replicate", lambda *_: pytest.fail("nothing is left to compute"))
     shutil.copy(released, path)
     with pytest.warns(bivcs.CheckpointWarning, match="8 of the 8"):
-        assert_frame_equal(run_study(**TINY, checkpoint=path), fresh, atol=1e-7)
+        frame = run_study(**TINY, checkpoint=path)
     assert path.read_bytes() == released.read_bytes()
+    monkeypatch.undo()
+    assert_holds_the_outcomes(frame, path)
 
 
 def test_format_1_resumes_as_format_2_and_a_later_format_is_refused(path):
     shutil.copy(DATA / "checkpoint_format_1.sqlite", path)
     execute(path, "DELETE FROM replications WHERE n = 60 AND model = 0")
+    kept = execute(path, "SELECT outcome FROM replications")
     for _ in "resumed", "read again":
         with pytest.warns(bivcs.CheckpointWarning, match="6 of the 8"):
-            assert_frame_equal(run_study(**TINY, checkpoint=path), run_study(**TINY), atol=1e-7)
+            frame = run_study(**TINY, checkpoint=path)
+        assert_holds_the_outcomes(frame, path)
+    assert set(kept) < set(execute(path, "SELECT outcome FROM replications"))
     assert execute(path, "SELECT format FROM study") == [(2,)]
     execute(path, "UPDATE study SET format = 3")
     with pytest.raises(ValueError, match="format 3, from a later"):

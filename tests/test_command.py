@@ -47,7 +47,7 @@ def test_the_installed_command():
 def test_all_masses_are_printed_and_written_exactly(capsys):
     assert run(DATA / "reference/cs_1000.csv", "--output", "out.csv") == 0
     fit = bivcs.mle(load("reference/cs_1000.csv"))
-    assert len(capsys.readouterr().out.partition("Mass\n")[2].splitlines()) == len(fit.masses) > 20
+    assert capsys.readouterr().out.partition("Mass\n")[2].count("  (") / 2 == len(fit.masses) > 20
     assert Path("out.csv").read_text().startswith("L1,R1,L2,R2,mass\n")
     written = np.loadtxt("out.csv", delimiter=",", skiprows=1)
     assert_array_equal(written, np.column_stack((fit.rectangles, fit.masses)))
@@ -152,7 +152,7 @@ def test_upload_form(monkeypatch):
     shown = []
     monkeypatch.setattr("IPython.display.display", shown.append)
     upload_form()
-    file, _, closed, *_, limit, result = shown[0].children
+    file, _, closed, *_, coarsen, limit, result = shown[0].children
     assert "10 MB" in limit.value
 
     def upload(name, text):
@@ -167,4 +167,7 @@ def test_upload_form(monkeypatch):
     assert "1 rectangle" in result.value
     upload("<b>.csv", TOUCHING + "<script>,1,0,1\n")
     assert "line 4" in result.value and "<script>" not in result.value and "<b>" not in result.value
+    coarsen.value = True
+    upload("exact.csv", "L1,R1,L2,R2\n1,1,0,1\n9,9,0,1\n")
+    assert "Coarsened X" in result.value
     assert plt.get_fignums() == []

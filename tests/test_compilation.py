@@ -17,6 +17,7 @@ TESTS = Path(__file__).parent
 # Between them, these go through every kernel, and compare it with something independent.
 WITHOUT_JIT = [
     "test_mle_properties.py",
+    "test_canonical.py::test_against_a_dense_quadratic_programme",
     "test_result.py::test_fenchel_process_against_its_definition",
     "test_result.py::test_summary",
     "test_maximal_intersections.py::test_against_brute_force",

@@ -102,6 +102,7 @@ def test_quantile_intervals_invert_the_band(data, q, axis):
     assert (low[grid < last] < q + TOLERANCE).all() and (low[grid >= last] > q - TOLERANCE).all()
 
 
+@pytest.mark.filterwarnings("ignore::bivcs_lib.InconsistencyWarning")
 @pytest.mark.parametrize("name", ["cs_1000", "case2_100", "visits_100", "right_censored_300"])
 def test_the_statistic_at_each_end_is_the_critical_value(name):
     fit = bivcs.mle(load(f"reference/{name}.csv"))

@@ -77,7 +77,7 @@ def masses(data):
     ],
 )
 def test_every_slow_kernel_works_in_batches_that_change_nothing(monkeypatch, module, name, job):
-    data, real, calls = load("reference/case2_100.csv"), getattr(module, name), []
+    data, real, calls = load("reference/case2_1000.csv"), getattr(module, name), []
     monkeypatch.setattr(module, name, lambda *arguments: calls.append(1) or real(*arguments))
     whole, n_whole = job(data), len(calls)
     monkeypatch.setattr(module, "WORK_PER_CALL", 100)

@@ -109,9 +109,7 @@ def test_mass_beyond_follow_up_stays_there():
 
 def test_masses_that_are_not_unique():
     fit = fit_case("masses_not_unique")
-    mass = {(box[0], box[2]): p for box, p in zip(fit.rectangles, fit.masses, strict=True)}
-    a = mass.get((0, 0), 0)
-    assert_allclose([mass.get(k, 0) for k in [(2, 2), (0, 2), (2, 0)]], [a, 0.5 - a, 0.5 - a])
+    assert_allclose(fit.masses, [0.25] * 4)
     assert_allclose(fit.probabilities, 0.5)
 
 

@@ -16,6 +16,8 @@ import bivcs_lib as bivcs
 def assert_same_fit(fit, other, rows=slice(None)):
     assert other.log_likelihood == pytest.approx(fit.log_likelihood, abs=1e-7)
     assert_allclose(other.probabilities, fit.probabilities[rows], atol=1e-7)
+    assert_allclose(np.sort(other.masses), np.sort(fit.masses), atol=1e-7)
+    assert other.unique is fit.unique is not None
 
 
 def assert_describes_itself(fit):

@@ -88,7 +88,7 @@ def test_summary(cmv_fit):
 
 def test_long_summary_says_what_it_leaves_out():
     summary = repr(bivcs.mle(load("reference/cs_1000.csv")))
-    assert len(summary.splitlines()) < 30 and "the 20 largest masses" in summary
+    assert len(summary.splitlines()) < 35 and "the 20 largest masses" in summary
 
 
 def test_summary_tells_close_ends_apart():

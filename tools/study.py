@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import calibration
+import coarsening
 import numpy as np
 import pandas as pd
 from uncertainty import integrated_errors, intervals
@@ -195,6 +196,13 @@ def wilks(run: Run) -> Files:
     return {"wilks": frame.round(3)}
 
 
+def grids(run: Run) -> Files:
+    """The MLE of exact and censored times, before and after coarsening."""
+    models = [correlated(0.8), linear(), calibration.SEROLOGY]
+    frame = run.cells(coarsening.errors, coarsening.COLUMNS, models, coarsening.DESIGNS)
+    return {"grids": frame}
+
+
 STUDIES = {
     "tables": (tables, PAPER),
     "bandwidths": (bandwidths, PAPER),
@@ -204,6 +212,7 @@ STUDIES = {
     "likelihood": (likelihood, dict.fromkeys((100, 500, 2000), 1000)),
     "resampling": (resampling, dict.fromkeys((100, 500, 2000), 50)),
     "wilks": (wilks, {100: 1000, 1000: 1000, 10_000: 1000, 100_000: 500}),
+    "grids": (grids, {100: 500, 400: 500, 1600: 200, 6400: 500}),
 }
 
 

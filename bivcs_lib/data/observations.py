@@ -14,6 +14,14 @@ from ..reading.frames import frame_table
 from ..reading.headers import Columns
 from ..reading.tables import Table
 from .checks import as_columns, closed_pair, interval_ends, status_ends
+from .exact_times import (
+    INCONSISTENT,
+    exact_times,
+    has_lonely_lines,
+    on_cells,
+    usual_width,
+    width_pair,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -199,6 +207,62 @@ class Observations(Immutable):
         times, deltas = np.where(happened, right, left), happened.astype(np.int64)
         return times[:, 0], times[:, 1], deltas[:, 0], deltas[:, 1]
 
+    def coarsen(self, width: float | str | Sequence[float | str] = "auto") -> Self:
+        """Widen each exact time to the cell of a grid that holds it.
+
+        That is the cure where many subjects have one time exact and the other censored, as in
+        right-censored pairs. The MLE of such data is inconsistent, and slow. Read the new fit at
+        the lines of the grid, which are the multiples of the width: it lags between them.
+
+        On an axis with exact times, every other end moves to the nearest line, and an interval
+        that would then vanish becomes a cell. (Moving all ends outwards would leave a bias of the
+        order of the width.) An axis with no exact times stays as it is.
+
+        Parameters
+        ----------
+        width : "auto", float, or a pair of them
+            The width of the cells, for both axes or for each. ``"auto"`` takes a round number near
+            the interquartile range of the k distinct exact times, over k^(1/3). A cell should hold
+            ten subjects or more, or the fault returns.
+
+        Returns
+        -------
+        Observations
+            With the same rows, and a note that gives the widths.
+
+        Raises
+        ------
+        ValueError
+            If there are no exact times, or for ``"auto"`` no two on either axis.
+
+        References
+        ----------
+        Van der Laan, M. J. (1996). Efficient estimation in the bivariate censoring model and
+        repairing NPMLE. The Annals of Statistics 24, 596–627.
+
+        Examples
+        --------
+        >>> data = Observations.from_intervals([0.7, 2.8], [0.7, np.inf], [1, 0], [4, 3])
+        >>> data.coarsen(1).rectangles
+        array([[ 0.,  1.,  1.,  4.],
+               [ 3., inf,  0.,  3.]])
+        """
+        rectangles, closed, notes = self.rectangles.copy(), list(self.closed), []
+        for axis, given in enumerate(width_pair(width)):
+            intervals = rectangles[:, 2 * axis : 2 * axis + 2]
+            times = exact_times(intervals)
+            if len(times) >= (1 if given else 2):
+                size = given or usual_width(times)
+                intervals[:], closed[axis] = on_cells(intervals, closed[axis], size), "right"
+                name = self.event_names[axis]
+                notes.append(f"Coarsened {name} to multiples of {size:g}; read it at those times.")
+        if not notes:
+            raise ValueError("there is nothing to coarsen: these data have too few exact times")
+        if has_lonely_lines(_cells_as_times(self.rectangles, rectangles), self.counts):
+            notes.append("Caution: most cells hold few subjects, so the grid is too fine to help.")
+        pair = closed[0], closed[1]
+        return replace(self, rectangles=rectangles, closed=pair, notes=(*self.notes, *notes))
+
     def __repr__(self) -> str:
         first, second = ("(" if c == "right" else "[" for c in self.closed)
         title = (
@@ -226,9 +290,24 @@ def from_table(table: Table, closed: str | Sequence[str]) -> Observations:
 
 def remarks(data: Observations) -> list[str]:
     """Return what every summary should say about these data."""
+    found = list(data.notes)
     if inspected_together(data):
-        return [*data.notes, "With t = u, only the margins and F(t, t) are identified."]
-    return list(data.notes)
+        found.append("With t = u, only the margins and F(t, t) are identified.")
+    if may_be_inconsistent(data):
+        found.append(INCONSISTENT)
+    return found
+
+
+def may_be_inconsistent(data: Observations) -> bool:
+    """Say whether these are data of the kind for which the MLE can be wrong in the limit."""
+    return has_lonely_lines(data.rectangles, data.counts)
+
+
+def _cells_as_times(before: Floats, after: Floats) -> Floats:
+    """Return the coarsened rectangles, with each cell of an exact time shrunk to its right end."""
+    shrunk = after.copy()
+    shrunk[:, ::2] = np.where(before[:, ::2] == before[:, 1::2], after[:, 1::2], after[:, ::2])
+    return shrunk
 
 
 def inspected_together(data: Observations) -> bool:

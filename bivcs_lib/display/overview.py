@@ -9,7 +9,12 @@ from matplotlib.figure import Figure
 
 from .._arrays import Floats
 from .._options import Rng, whole_number
-from ..data.observations import Observations, finite_ends, inspected_together
+from ..data.observations import (
+    Observations,
+    finite_ends,
+    inspected_together,
+    may_be_inconsistent,
+)
 from ..estimators.result import MLEResult, require_fit
 from ..estimators.smle import smle
 from ..inference.bootstrap import bootstrap
@@ -92,6 +97,8 @@ def plot_overview(
     handles, labels = margins[0].get_legend_handles_labels()
     title = f"No likelihood band, since {obstacle}" if band_wanted and obstacle else None
     figure.legend(handles, labels, title=title, loc="outside lower center", ncols=3)
+    if may_be_inconsistent(fit.data):
+        figure.suptitle("Caution: the MLE may be inconsistent for these data; coarsen them first")
     return figure
 
 

@@ -7,7 +7,7 @@ from html import escape
 import matplotlib.pyplot as plt
 
 from ..data.files import read_csv
-from ..estimators.mle import mle
+from ..estimators.mle import mle, slow_fit_notice
 from ..inference.margins import quantile_interval
 from ..reading.headers import parse_columns
 from .overview import plot_overview
@@ -39,6 +39,7 @@ def upload_form() -> None:
     decimal = widgets.Dropdown(
         description="decimal", options={"detect": None, "point": ".", "comma": ","}
     )
+    coarsen = widgets.Checkbox(description="coarsen exact times")
     result = widgets.HTML()
 
     def refit(_: object) -> None:
@@ -54,6 +55,10 @@ def upload_form() -> None:
                 missing=missing.value,
                 decimal=decimal.value,
             )
+            if coarsen.value:
+                data = data.coarsen()
+            if notice := slow_fit_notice(data):
+                result.value = f"<p>Fitting {name}: {escape(notice)}</p>"
             fit, png = mle(data), io.BytesIO()
             with plt.ioff():
                 figure = plot_overview(fit, progress=False)
@@ -69,7 +74,7 @@ def upload_form() -> None:
         image = f'<img src="{source}" alt="{alt}" style="max-width: 100%">'
         result.value = f"<p><strong>The fit of {name}</strong></p>{image}{summary}"
 
-    controls = [file, columns, closed, missing, decimal]
+    controls = [file, columns, closed, missing, decimal, coarsen]
     for control in controls:
         control.observe(refit, "value")
     children = [*controls, widgets.HTML(LIMIT), result]

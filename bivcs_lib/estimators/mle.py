@@ -1,8 +1,11 @@
 """The nonparametric maximum likelihood estimator, which maximises Σ f_i log P_F(R_i) over all F."""
 
+import warnings
+
 import numpy as np
 
 from .._arrays import Floats, Ints
+from .._warnings import SlowFitWarning
 from ..data.observations import Observations, require_observations
 from ..solver.incidence import Incidence
 from ..solver.intersections import grow, make_maximal, starting_points
@@ -13,6 +16,7 @@ from ..solver.sweep import blocks_for
 from ..solver.ties import TIED
 from .problem import Callback, Problem, warn_unless_converged
 from .result import MLEResult
+from .slow import notice_if_slow
 
 # A generous allowance for the rounding error of the Fenchel gap.
 ROUNDING = 1e-12
@@ -28,12 +32,22 @@ def mle(
 ) -> MLEResult:
     """Compute the exact nonparametric MLE of the distribution of (X, Y), over the whole plane.
 
+    Where several sets of masses maximise the likelihood, which is usual, the result is the one
+    with the least Σ p_j². So it does not depend on the order of the rows or of the two events, or
+    on the processor. That choice is made among up to 5,000 *ties*, the maximal intersections where
+    the Fenchel process is 1, not counting exact pairs. With more, or with too little memory for
+    them, the result is any maximiser, and says so.
+
+    If many subjects have one exact and one censored time, the MLE is inconsistent, and its summary
+    says so. Use :meth:`Observations.coarsen` first.
+
     Parameters
     ----------
     data : Observations
     tol : float
         Stop when the Fenchel gap is at most this. The log-likelihood is then within
-        ``tol * data.n_subjects`` of its maximum.
+        ``tol * data.n_subjects`` of its maximum. A fit that stops above the default makes no
+        choice among maximisers.
     max_iterations : int
         Give up after this many Newton steps.
     callback : callable, optional
@@ -56,6 +70,8 @@ def mle(
     -----
     ConvergenceWarning
         If the gap stays above ``tol``. The result then has ``converged=False``.
+    SlowFitWarning
+        Before a fit that needs dense matrices for thousands of mass points.
 
     References
     ----------
@@ -74,7 +90,10 @@ def mle(
     0.75
     """
     require_observations(data)
-    fit = _WholePlane(data).solve(tol, max_iterations, callback, progress)
+    problem = _WholePlane(data)
+    if notice := notice_if_slow(problem):
+        warnings.warn(notice, SlowFitWarning, stacklevel=2)
+    fit = problem.solve(tol, max_iterations, callback, progress)
     warn_unless_converged(fit, tol, max_iterations)
     return fit
 
@@ -82,6 +101,11 @@ def mle(
 def mle_without_warning(data: Observations) -> MLEResult:
     """Compute the MLE for a caller that looks at ``converged`` itself."""
     return _WholePlane(data).solve()
+
+
+def slow_fit_notice(data: Observations) -> str | None:
+    """Return the text of the warning that :func:`mle` would give before it starts, if any."""
+    return notice_if_slow(_WholePlane(data))
 
 
 def any_mle(data: Observations) -> MLEResult:
@@ -98,9 +122,10 @@ class _WholePlane(Problem):
         xs = useful_lines(self.boxes[:, 0], self.boxes[:, 1])
         ys = useful_lines(self.boxes[:, 2], self.boxes[:, 3])
         super().__init__(data, self.boxes, xs, ys)
+        self._start = starting_points(self.rectangles.ranks, self.weights)
 
     def start(self) -> tuple[Ints, Floats]:
-        return starting_points(self.rectangles.ranks, self.weights)
+        return self._start
 
     def search(self, heights: Floats, n_points: int) -> tuple[Ints, Floats]:
         return self.sweep.maxima(heights, blocks_for(n_points), floor=1)

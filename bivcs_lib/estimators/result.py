@@ -22,14 +22,20 @@ LABEL, SIEVED_LABEL = "MLE", "sieved MLE"
 LISTED = 20
 # A margin that is this close to a level has reached it: the masses are no more accurate.
 MASS_ERROR = 1e-9
+UNIQUENESS = {
+    True: "unique",
+    False: "not unique; these are the most even of all MLEs",
+    None: "perhaps not unique",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MLEResult(Immutable):
     """What :func:`mle` and :func:`sieved_mle` return.
 
-    The likelihood does not say where in its rectangle a mass lies, and for some data other masses
-    do equally well. The log-likelihood and the ``probabilities`` are always unique.
+    The likelihood does not say where in its rectangle a mass lies, and often other masses do
+    equally well. Then these are the ones with the least Σ p_j². The log-likelihood and the
+    ``probabilities`` are always unique.
 
     Attributes
     ----------
@@ -55,6 +61,13 @@ class MLEResult(Immutable):
         else depends on it, so ``dataclasses.replace(fit, label="men")`` is safe.
     sieved : bool
         Whether the masses were confined to a sieve.
+    unique : bool or None
+        True if no other masses maximise the likelihood, to within 1e-8. False if some do: then
+        :func:`likelihood_interval` with ``critical_value=0`` gives the range over all MLEs. None
+        if that was not settled, and so no choice was made. That happens with too many ties, with a
+        gap above 1e-10, or if rounding prevents it.
+    too_many_ties : bool
+        Whether ``unique`` is None because of the limit that :func:`mle` states.
     """
 
     data: Observations
@@ -187,6 +200,7 @@ class MLEResult(Immutable):
             "Fenchel gap": certificate(self.fenchel_gap, self.converged, self.n_iterations),
             "Mass on": count_of(len(self.masses), "point" if self.sieved else "rectangle"),
         }
+        facts["Masses"] = UNIQUENESS[self.unique]
         if unbounded.any():
             facts["Unbounded"] = (
                 f"{unbounded.sum()} of them, with mass {self.masses[unbounded].sum():.3f}"
@@ -207,10 +221,15 @@ class MLEResult(Immutable):
             )
         ]
         note = f"These are the {most} largest masses; .rectangles and .masses hold them all."
+        notes = [note] * (len(listed) < len(self.masses))
+        if self.too_many_ties:
+            notes.append("Too many places tie for a choice to be made, so this is any one MLE.")
+        if not self.sieved and (self.unique is False or self.too_many_ties):
+            notes.append(
+                "For the range over all MLEs, use likelihood_interval with critical_value=0."
+            )
         title = f"{self.label} from {count_of(self.data.n_subjects, 'subject')}"
-        return Summary(
-            title, facts, table, [note] * (len(listed) < len(self.masses)) + remarks(self.data)
-        )
+        return Summary(title, facts, table, notes + remarks(self.data))
 
     def __repr__(self) -> str:
         return self._summary().text()

@@ -54,6 +54,9 @@ def sieved_mle(
 ) -> MLEResult:
     """Maximise the likelihood over the distributions whose mass lies on ``points``.
 
+    Among several maximisers it takes the one with the least Σ p_j², as :func:`mle` does. So points
+    that lie in the same rectangles get equal masses.
+
     Parameters
     ----------
     data : Observations

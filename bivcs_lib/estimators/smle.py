@@ -15,7 +15,8 @@ from numpy.typing import ArrayLike
 from .._arrays import Bools, Floats, Immutable, batches, broadcast_floats
 from .._options import rectangle
 from .._text import count_of
-from ..data.observations import Observations, name_row
+from ..data.exact_times import INCONSISTENT
+from ..data.observations import Observations, may_be_inconsistent, name_row
 from ..solver.ranks import close_ends, grid_through
 from .bandwidth import choose_bandwidth, describe
 from .kernels import Kernel
@@ -102,9 +103,10 @@ class SMLEResult(Immutable):
         return np.where((t < low) | (t == -np.inf), 0.0, np.where(t == np.inf, 1.0, shares))
 
     def __repr__(self) -> str:
+        caution = f"\n  {INCONSISTENT}" if may_be_inconsistent(self.data) else ""
         return (
             f"SMLE of the {self.fit.label} from {count_of(self.data.n_subjects, 'subject')}\n"
-            f"  {self._kernel.name} kernel, {describe(self.bandwidth, self.support)}"
+            f"  {self._kernel.name} kernel, {describe(self.bandwidth, self.support)}{caution}"
         )
 
 

@@ -15,7 +15,7 @@ from .._warnings import ConvergenceWarning
 from ..data.observations import with_counts
 from ..estimators.mle import mle_without_warning
 from ..estimators.smle import SMLEResult
-from .interval import ConfidenceInterval
+from .interval import ConfidenceInterval, warn_if_inconsistent
 
 # A worker takes at most so many resamples at a time, and about so many rows or points in all.
 RESAMPLES_PER_TASK, ROWS_PER_TASK = 25, 20_000
@@ -123,6 +123,7 @@ def bootstrap(
         f"a bootstrap of {n_resamples:,} resamples at {t.size:,} points",
         "ask for fewer of either",
     )
+    warn_if_inconsistent(smooth.data)
 
     seeds = seed_sequence(rng).spawn(n_resamples)
     size = int(

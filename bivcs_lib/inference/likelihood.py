@@ -16,7 +16,7 @@ from .._text import count_of
 from .._warnings import ConvergenceWarning
 from ..estimators.mle import any_mle, mle
 from ..estimators.result import MLEResult, require_fit
-from .interval import ConfidenceInterval
+from .interval import ConfidenceInterval, warn_if_inconsistent
 from .priced import Likelihood, contains
 from .profile import TOLERANCE, Bounds, Profile, statistic_is_certain
 from .quadrants import fixed_probability, quadrant_at, standard_corners
@@ -77,6 +77,8 @@ def likelihood_interval(
     -----
     ConvergenceWarning
         If an end could not be located to 0.0001. The interval is then too wide, never too narrow.
+    InconsistencyWarning
+        If the data need :meth:`Observations.coarsen`. So do the other intervals.
 
     References
     ----------
@@ -93,6 +95,7 @@ def likelihood_interval(
     """
     critical_value = choose_critical_value(confidence_level, critical_value)
     likelihood = likelihood_of(fit)
+    warn_if_inconsistent(fit.data)
     t, u = broadcast_floats(t=t, u=u)
     known = ~(np.isnan(t) | np.isnan(u))
     corners = np.column_stack((t[known], u[known]))
@@ -178,6 +181,7 @@ def likelihood_ratio(
     array([7.5, 0. , 7.6])
     """
     likelihood = likelihood_of(fit)
+    warn_if_inconsistent(fit.data)
     t, u, value = broadcast_floats(t=t, u=u, value=value)
     if (impossible := (value < 0) | (value > 1)).any():
         raise ValueError(f"value must be a probability, not {value[impossible][0]:g}")

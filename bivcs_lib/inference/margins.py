@@ -15,7 +15,7 @@ from .._options import quantile_levels, which_axis
 from .._parallel import run_tasks
 from ..data.observations import finite_ends
 from ..estimators.result import MLEResult, require_fit
-from .interval import ConfidenceInterval
+from .interval import ConfidenceInterval, warn_if_inconsistent
 from .likelihood import (
     PATIENCE,
     choose_critical_value,
@@ -72,6 +72,7 @@ def quantile_interval(
     """
     critical_value = choose_critical_value(confidence_level, None)
     levels, axis, likelihood = quantile_levels(q), which_axis(axis), likelihood_of(fit)
+    warn_if_inconsistent(fit.data)
     known = ~np.isnan(levels)
     tasks = [(upwards, level) for level in levels[known].tolist() for upwards in (True, False)]
     work = partial(_crossing, likelihood, axis, critical_value)

@@ -14,6 +14,7 @@ Start from ``estimators/mle.py``, which runs all this, and then read in this ord
 5. ``incidence`` multiplies by H. It has the rectangles sorted into ``families``, and leaves the
    work to ``quadrants`` and ``others``.
 6. ``intersections`` gives points to start from, and turns the last points back into rectangles.
+7. ``ties`` and ``canonical`` choose one maximiser where there are many.
 
 The rest can be skipped. ``anchors`` is a short cut for exact observations, ``matrices`` holds some
 linear algebra, and ``limits`` refuses what is too large. ``listing`` stands apart: it lists all

@@ -1,6 +1,5 @@
 """Symmetric matrices that may be singular, or too large to copy freely."""
 
-import numpy as np
 from scipy.linalg import lapack
 
 from .._arrays import Floats

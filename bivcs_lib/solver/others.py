@@ -56,7 +56,7 @@ def find_masses(others: Others, points: SortedPoints, masses: Floats, out: Float
 
 
 def add_pairs(others: Others, points: SortedPoints, amounts: Floats, gram: Floats) -> None:
-    """Add to gram[k, j] the amount of the rectangles that hold both, for j up to k in order of x."""
+    """Add to gram[k, j] the amount of the rectangles that hold both, for j up to k, by x."""
     if not len(amounts):
         return
     m, n_slots = len(gram), points.n_slots
@@ -140,13 +140,13 @@ def _spread(others: Others, i: int, amount: float, group: Group) -> None:
 
 
 @helper
-def _count(tally: Tally, way: int, slot: int, amounts: Floats) -> None:
+def _count(tally: Tally, way: int, slot: np.int64, amounts: Floats) -> None:
     _add(tally.at[way, slot], amounts)
     _add(tally.in_run[way, slot // tally.run], amounts)
 
 
 @helper
-def _total(tally: Tally, way: int, slot: int, totals: Floats) -> None:
+def _total(tally: Tally, way: int, slot: np.int64, totals: Floats) -> None:
     """Write the sum of ``tally.at[way, slot:]`` to ``totals``."""
     next_run = slot // tally.run + 1
     for j in range(len(totals)):

@@ -79,7 +79,9 @@ class Sweep:
         n_strips = math.ceil(self.n_columns / columns_per_strip)
         values = np.full((n_strips, n_bands), float(floor))
         points = np.empty((n_strips, n_bands, 2), np.int64)
-        _find_maxima(self.schedule, heights, tree, Blocks(columns_per_strip, self.n_rows, points, values))
+        _find_maxima(
+            self.schedule, heights, tree, Blocks(columns_per_strip, self.n_rows, points, values)
+        )
 
         found = (values > floor).ravel()
         return points.reshape(-1, 2).compress(found, axis=0), values.compress(found)

@@ -25,7 +25,8 @@ def choose(
     choice its certificate, the result is ``found`` itself, and None.
     """
     points, _ = with_candidates(ties, np.zeros(len(ties)), found.points)
-    masses = np.bincount(index_among(found.points, points), found.masses, len(points))
+    masses = np.zeros(len(points))
+    np.add.at(masses, index_among(found.points, points), found.masses)
     # A point that is a whole rectangle must keep its mass. Exact data have thousands of those.
     free = np.ones(len(points), dtype=bool)
     free[index_among(rectangles.ranks[rectangles.is_single()][:, ::2], points)] = False

@@ -1,0 +1,169 @@
+"""Data with exact and censored times: the caution, the warning of a slow fit, and the cure."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from calibration import observe
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+from samples import rebuild, tied_data
+
+import bivcs_lib as bivcs
+from bivcs_lib import command
+from bivcs_lib.display import plot_overview
+from bivcs_lib.estimators.mle import slow_fit_notice
+from bivcs_lib.estimators.problem import Problem
+
+MODEL, INF = bivcs.simulation.correlated(0.8), np.inf
+
+
+def sample(kind, n=400, rng=0):
+    rng = np.random.default_rng(rng)
+    hidden, ends = MODEL.draw(n, rng=rng), rng.uniform(0, 1.5, (n, 2))
+    if kind == "rounded":
+        hidden, ends = np.ceil(hidden * 20) / 20, np.floor(ends * 20) / 20
+    elif kind == "exact":
+        ends[:] = 2
+    elif kind == "one end of follow-up":
+        ends[:] = 0.6
+    elif kind == "one censoring time each":
+        ends[:, 1] = ends[:, 0]
+    left, right = np.minimum(hidden, ends), np.where(hidden <= ends, hidden, INF)
+    if kind == "one event":
+        left[:, 1], right[:, 1] = -INF, INF
+    elif kind == "exact and current status":
+        left[:, 0] = right[:, 0] = hidden[:, 0]
+        left[:, 1], right[:, 1] = MODEL.sample(n, rng=rng).rectangles[:, 2:].T
+    return bivcs.Observations.from_intervals(left[:, 0], right[:, 0], left[:, 1], right[:, 1])
+
+
+def swap(data):
+    return rebuild(data, data.rectangles[:, [2, 3, 0, 1]])
+
+
+@pytest.mark.parametrize("n", [100, 400])
+@pytest.mark.parametrize("kind", ["pairs", "one censoring time each", "exact and current status"])
+def test_the_summaries_give_the_caution_and_the_cure_removes_it(kind, n):
+    for data in sample(kind, n), swap(sample(kind, n)):
+        fit = bivcs.mle(data)
+        for text in repr(data), repr(fit), fit._repr_html_(), repr(bivcs.smle(fit)):
+            assert "inconsistent" in text and "coarsen" in text
+        assert "Caution" not in repr(bivcs.mle(data.coarsen()))
+
+
+@pytest.mark.parametrize("kind", ["exact", "one event", "rounded", "one end of follow-up"])
+def test_harmless_data_get_no_caution(kind):
+    for n in 30, 100, 2000:
+        assert "Caution" not in repr(sample(kind, n)) + repr(swap(sample(kind, n)))
+
+
+def test_nor_do_the_books_data(cmv):
+    visits = observe(MODEL, "five visits", 500, np.random.default_rng(0))
+    assert "Caution" not in repr(cmv) + repr(visits) + repr(MODEL.sample(500, rng=0))
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda fit: bivcs.likelihood_interval(fit, 0.5, 0.5),
+        lambda fit: bivcs.likelihood_ratio(fit, 0.5, 0.5, 0.4),
+        lambda fit: bivcs.quantile_interval(fit, 0.5),
+        lambda fit: bivcs.margin_table(fit, [0.5]),
+        lambda fit: bivcs.bootstrap(bivcs.smle(fit), 0.5, 0.5, n_resamples=2, progress=False),
+    ],
+)
+def test_every_interval_warns(ask):
+    with pytest.warns(bivcs.InconsistencyWarning, match="coarsen"):
+        ask(bivcs.mle(sample("pairs", 100)))
+
+
+def test_the_figure_carries_the_caution():
+    figure = plot_overview(bivcs.mle(sample("pairs", 100)), n_resamples=0)
+    assert "inconsistent" in figure.get_suptitle()
+    plt.close(figure)
+
+
+def test_coarsening_by_hand():
+    rows = [
+        ((0.3, 0.3), (0.2, 0.3)),  # An exact time on a line belongs to the cell that ends there.
+        ((0.31, 0.31), (0.3, 0.4)),
+        ((0.0, 0.0), (-0.1, 0.0)),
+        ((0.34, INF), (0.3, INF)),
+        ((0.36, INF), (0.4, INF)),
+        ((-INF, 0.68), (-INF, 0.7)),
+        ((0.12, 0.59), (0.1, 0.6)),
+        ((0.26, 0.29), (0.2, 0.3)),
+    ]
+    before, after = np.transpose(rows, (1, 2, 0))
+    data = bivcs.Observations.from_intervals(*before, [1.23] * 8, [4.56] * 8, counts=range(1, 9))
+    coarse = data.coarsen(0.1)
+    assert_array_equal(coarse.rectangles.T, [*after, *data.rectangles.T[2:]])
+    assert_array_equal(coarse.counts, data.counts)
+    assert coarse.notes == ("Coarsened X to multiples of 0.1; read it at those times.",)
+
+
+@given(tied_data(), st.sampled_from([0.3, 1 / 3, 1, 2, 10]))
+def test_an_exact_time_stays_inside_and_no_end_moves_more_than_a_cell(data, width):
+    data = rebuild(data, np.vstack((data.rectangles, [1] * 4)), np.append(data.counts, 1))
+    coarse = data.coarsen(width)
+    before, after = data.rectangles.reshape(-1, 2), coarse.rectangles.reshape(-1, 2)
+    assert coarse.closed == ("right", "right") and (after[:, 0] < after[:, 1]).all()
+    exact, finite = before[:, 0] == before[:, 1], np.isfinite(before)
+    assert ((after[:, 0] < before[:, 0]) & (before[:, 1] <= after[:, 1]))[exact].all()
+    assert_array_equal(after[~finite], before[~finite])
+    assert (abs(after[finite] - before[finite]) <= width * (1 + 1e-12)).all()
+
+
+def test_the_automatic_width_follows_each_axis_scale():
+    data = sample("pairs")
+    notes = rebuild(data, data.rectangles * [1, 1, 1000, 1000]).coarsen().notes
+    assert "X to multiples of 0.1;" in notes[0] and "Y to multiples of 100;" in notes[1]
+
+
+def test_a_grid_that_is_too_fine_does_not_silence_the_caution():
+    assert "too fine" in repr(sample("pairs").coarsen(1e-4))
+
+
+@pytest.mark.parametrize("width", [0, -1, np.nan, INF, "0.1", None, (1, 2, 3), (1, "x"), 1e-300])
+def test_bad_widths(width):
+    with pytest.raises(ValueError, match="width"):
+        sample("pairs").coarsen(width)
+
+
+def test_data_without_exact_times_are_not_passed_through_in_silence():
+    with pytest.raises(ValueError, match="nothing to coarsen"):
+        MODEL.sample(50, rng=0).coarsen(0.1)
+
+
+def test_with_the_cure_a_large_sample_finds_the_truth():
+    """The standard error is 0.0015. Moving every end outwards would be off by 0.01."""
+    fit = bivcs.mle(sample("pairs", 100_000).coarsen(0.1))
+    assert fit.cdf(0.5, 0.5) == pytest.approx(MODEL.cdf(0.5, 0.5), abs=0.0045)
+
+
+def test_a_slow_fit_is_announced_before_it_starts(monkeypatch):
+    monkeypatch.setattr(Problem, "solve", lambda *_: 1 / 0)
+    with pytest.warns(bivcs.SlowFitWarning, match="coarsen"), pytest.raises(ZeroDivisionError):
+        bivcs.mle(sample("pairs", 4000))
+
+
+def test_quick_fits_are_not():
+    quick = [sample("pairs", 2000), sample("pairs", 20_000).coarsen(), sample("exact", 10_000)]
+    quick += [sample("exact and current status", 3000), sample("one censoring time each", 3000)]
+    assert [slow_fit_notice(data) for data in quick] == [None] * 5
+
+
+def test_the_command(tmp_path, capsys, recwarn, monkeypatch):
+    def run(data, *options):
+        file = tmp_path / "pairs.csv"
+        np.savetxt(file, data.rectangles, delimiter=",", header="L1,R1,L2,R2", comments="")
+        return command.main(["fit", str(file), *options]), *capsys.readouterr()
+
+    status, out, _ = run(sample("pairs", 100), "--table", str(tmp_path / "table.csv"))
+    assert status == 0 and "--coarsen auto" in out and not recwarn
+    status, out, _ = run(sample("pairs"), "--coarsen", "0.25,auto")
+    assert status == 0 and "Caution" not in out
+    assert "X to multiples of 0.25" in out and "Y to multiples of 0.1" in out
+    monkeypatch.setattr(Problem, "solve", lambda *_: 1 / 0)
+    assert "may take a minute" in run(sample("pairs", 4000))[2]

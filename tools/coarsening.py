@@ -1,0 +1,37 @@
+"""One replication of the study of data with exact and censored times, for study.py."""
+
+import numpy as np
+from calibration import Floats, name
+
+import bivcs_lib as bivcs
+from bivcs_lib.simulation import Model
+
+DESIGNS = ("right-censored", "exact and current status")
+# These lie on the lines of every grid that coarsen chooses here.
+POINTS = [(0.6, 0.6), (0.2, np.inf)]
+COLUMNS = [f"{kind} {name(point)}" for kind in ("plain", "coarsened", "hit") for point in POINTS]
+# Beyond this size the plain fit takes too long.
+LARGEST_PLAIN = 1600
+
+
+def observe(model: Model, design: str, n: int, rng: np.random.Generator) -> bivcs.Observations:
+    """Censor both times at uniform times up to 1.5, or see X exactly and inspect Y once."""
+    hidden = model.draw(n, rng=rng)
+    if design == "right-censored":
+        ends = rng.uniform(0, 1.5, (n, 2))
+        left, right = np.minimum(hidden, ends).T, np.where(hidden <= ends, hidden, np.inf).T
+        return bivcs.Observations.from_intervals(left[0], right[0], left[1], right[1])
+    (x, y), u = hidden.T, rng.random(n)
+    left, right = np.where(y <= u, -np.inf, u), np.where(y <= u, u, np.inf)
+    return bivcs.Observations.from_intervals(x, x, left, right)
+
+
+def errors(model: Model, design: str, n: int, rng: np.random.Generator) -> Floats:
+    """Return the errors of the plain and the coarsened MLE, and if the latter's intervals hit."""
+    data = observe(model, design, n, rng)
+    t, u = np.transpose(POINTS)
+    truth = model.cdf(t, u)
+    plain = bivcs.mle(data).cdf(t, u) if n <= LARGEST_PLAIN else np.full(len(t), np.nan)
+    fit = bivcs.mle(data.coarsen())
+    low, high = bivcs.likelihood_interval(fit, t, u, n_jobs=1, progress=False)
+    return np.concatenate((plain - truth, fit.cdf(t, u) - truth, (low <= truth) & (truth <= high)))
