@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arrays import Bools, Floats, Ints
-from .jit import Indices
+from .jit import Indices, kernel
 
 # A quadrant lies below its horizontal edge, or above it.
 LOWER, UPPER = 0, 1
@@ -41,11 +41,21 @@ class SortedPoints(NamedTuple):
 
 def sort_points(points: Ints, n_rows: int) -> SortedPoints:
     """Work out the order and the slots of some points."""
-    x, y = np.ascontiguousarray(points.T)
-    follows_point = np.zeros(n_rows + 1, np.uint32)
-    follows_point[y + 1] = 1
-    slot_of_row = follows_point.cumsum(dtype=np.uint32)
+    x, y = points[:, 0].copy(), points[:, 1].copy()
+    slot_of_row = np.zeros(n_rows + 1, np.uint32)
+    _count_slots(y, slot_of_row)
     return SortedPoints(x, y, x.argsort(), slot_of_row[y], slot_of_row)
+
+
+@kernel
+def _count_slots(y: Ints, slot_of_row: Indices) -> None:
+    """Mark the row above each point, and then add up the marks from the bottom."""
+    for j in range(len(y)):
+        slot_of_row[y[j] + 1] = 1
+    n_marks = 0
+    for row in range(len(slot_of_row)):
+        n_marks += slot_of_row[row]
+        slot_of_row[row] = n_marks
 
 
 class Quadrants(NamedTuple):

@@ -15,10 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Bools, Floats, Ints
 from .anchors import Anchors, anchored_step, find_anchors
 from .families import Rectangles
 from .incidence import Incidence
+from .jit import kernel
 from .limits import check_points
 from .quadratic import Quadratic, Step, newton_step
 from .ranks import index_among
@@ -159,11 +160,18 @@ def _shortlist(candidates: Ints, values: Floats, room: int) -> Ints:
     if len(values) <= room // 2:
         return candidates
     highest_first = candidates.take((-values).argsort(), axis=0)
-    leads = np.zeros(len(values), dtype=bool)
-    for axis in 0, 1:
-        _, first_on_each_line = np.unique(highest_first[:, axis], return_index=True)
-        leads[first_on_each_line] = True
+    leads = np.empty(len(values), dtype=bool)
+    _find_leaders(highest_first, np.zeros((2, candidates.max() + 1), dtype=bool), leads)
     return highest_first.compress(leads, axis=0)[:room]
+
+
+@kernel
+def _find_leaders(points: Ints, seen: Bools, leads: Bools) -> None:
+    """Say of each point whether it is the first in its column or in its row."""
+    for j in range(len(points)):
+        x, y = points[j, 0], points[j, 1]
+        leads[j] = not (seen[0, x] and seen[1, y])
+        seen[0, x] = seen[1, y] = True
 
 
 def _step_length(weights: Floats, change: Floats, added_cost: float) -> float:
