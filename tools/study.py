@@ -27,6 +27,8 @@ from bivcs_lib.simulation.runner import run_replications
 ROOT = Path(__file__).parents[1]
 RESULTS, CHECKPOINTS = ROOT / "book" / "results", ROOT / "build" / "study"
 SEED = 2013
+# The larger tables are rounded to so many decimals, and all others to five.
+DECIMALS = 3
 T = np.array([0.2, 0.4, 0.6, 0.8])
 PAPER = dict.fromkeys((100, 500, 1000, 5000), 1000)
 RATE = {100: 2000, 300: 2000, 1000: 2000, 3000: 1000, 10_000: 1000, 30_000: 500}
@@ -162,7 +164,7 @@ def rate(run: Run) -> Files:
     each["mean_upper"] = upper.mean(axis=1)
     upper.columns = pd.Index([f"{t} {u}" for t in lines for u in lines])
     each = each.join(upper[[f"{t} 0.6" for t in T]])
-    large = upper[upper.index.get_level_values("n") >= 100_000].round(3)
+    large = upper[upper.index.get_level_values("n") >= 100_000].round(DECIMALS)
     return {"rate": each.reset_index(), "rate_errors": large.reset_index()}
 
 
@@ -180,20 +182,20 @@ def selection(run: Run) -> Files:
 def likelihood(run: Run) -> Files:
     """Likelihood intervals for four models under four designs."""
     scores = calibration.likelihood_coverage, calibration.COVERAGE_COLUMNS
-    return {"likelihood": run.cells(*scores, FOUR_MODELS, calibration.DESIGNS).round(3)}
+    return {"likelihood": run.cells(*scores, FOUR_MODELS, calibration.DESIGNS).round(DECIMALS)}
 
 
 def resampling(run: Run) -> Files:
     """Bootstrap intervals, which cost far more, on the first few of the same samples."""
     scores = calibration.bootstrap_coverage, calibration.BOOTSTRAP_COLUMNS
-    return {"resampling": run.cells(*scores, FOUR_MODELS, calibration.DESIGNS).round(3)}
+    return {"resampling": run.cells(*scores, FOUR_MODELS, calibration.DESIGNS).round(DECIMALS)}
 
 
 def wilks(run: Run) -> Files:
     """The likelihood ratio statistic at the truth, for current status data."""
     models = [linear(), correlated(0.8), calibration.PEAKED]
     frame = run.cells(calibration.statistics, calibration.WILKS_COLUMNS, models, ["current status"])
-    return {"wilks": frame.round(3)}
+    return {"wilks": frame.round(DECIMALS)}
 
 
 def grids(run: Run) -> Files:
@@ -212,7 +214,7 @@ STUDIES = {
     "likelihood": (likelihood, dict.fromkeys((100, 500, 2000), 1000)),
     "resampling": (resampling, dict.fromkeys((100, 500, 2000), 50)),
     "wilks": (wilks, {100: 1000, 1000: 1000, 10_000: 1000, 100_000: 500}),
-    "grids": (grids, {100: 500, 400: 500, 1600: 200, 6400: 500}),
+    "grids": (grids, {100: 500, 400: 500, 1600: 200, 6400: 200}),
 }
 
 

@@ -6,33 +6,30 @@ import pytest
 import study as tool
 from calibration import DESIGNS
 
-SAMPLE = ["model", "n", "replication"]
+from bivcs_lib.inference.profile import TOLERANCE
+
 # Samples for each model and size. A study with several designs has them from different designs.
 FIRST = 4
-ROUNDING = 1.1e-5  # Five decimals are stored.
+N_DESIGNS = {"likelihood": len(DESIGNS), "resampling": len(DESIGNS), "grids": 2}
+# The plain fit of 1,600 right-censored pairs has too many ties for its masses to be canonical.
+LARGEST = {"grids": 400}
 
 
-def agreement(stored, fresh):
-    """Say of each replication whether every value agrees."""
-    assert stored.columns.tolist() == fresh.columns.tolist()
-    numbers = stored.select_dtypes("number").columns
-    labels = stored.columns.difference(numbers).union(SAMPLE)
-    assert stored[labels].to_numpy().tolist() == fresh[labels].to_numpy().tolist()
-    close = np.isclose(stored[numbers], fresh[numbers], rtol=0, atol=ROUNDING, equal_nan=True)
-    sample = [*SAMPLE, *labels.intersection(["design"])]
-    return stored[sample].assign(same=close.all(axis=1)).groupby(sample).same.all()
+def tolerance(name, stored):
+    """Allow for the five decimals that are stored, or for three and the intervals' own accuracy."""
+    if name == "likelihood":  # A width has two ends.
+        return 0.0005 + 2 * TOLERANCE
+    if name == "wilks":
+        return 0.0005 + TOLERANCE * np.maximum(stored, 1)
+    return 0.0005 + 1e-7 if name == "resampling" else 1.1e-5
 
 
 @pytest.mark.parametrize("name", tool.STUDIES)
-def test_first_replications_are_reproduced(name):
-    """Most must agree, and at least one for each model and size.
-
-    Not all need: where a fit's masses are not unique, the processor's rounding picks among the
-    maximisers. That shows in a few replications, and a change of seed, model or method in most.
-    """
+def test_every_one_of_the_first_replications_is_reproduced(name, monkeypatch):
     study, replications = tool.STUDIES[name]
-    designs = len(DESIGNS) if name in ("likelihood", "resampling") else 1
-    few = {n: FIRST // designs for n in replications if n <= 100_000}
+    sizes = [n for n in replications if n <= LARGEST.get(name, 100_000)]
+    few = dict.fromkeys(sizes, FIRST // N_DESIGNS.get(name, 1))
+    monkeypatch.setattr(tool, "DECIMALS", 12)
     for file, fresh in study(tool.Run(few)).items():
         path = tool.RESULTS / f"{file}.csv.gz"
         header = pd.read_csv(path, nrows=0).columns[0]
@@ -40,9 +37,16 @@ def test_first_replications_are_reproduced(name):
         stored = pd.read_csv(path, comment="#")
         counts = stored.groupby(["model", "n"]).replication.nunique()
         assert all(count == replications[n] for (_, n), count in counts.items())
-        same = agreement(stored[stored.replication < stored.n.map(few)], fresh)
-        assert same.mean() > 1 / 2, same
-        assert same.groupby(["model", "n"]).any().all(), same
+
+        stored = stored[stored.replication < stored.n.map(few)]
+        assert stored.columns.tolist() == fresh.columns.tolist()
+        numbers = stored.select_dtypes("number").columns
+        labels = stored.columns.difference(numbers)
+        assert stored[labels].to_numpy().tolist() == fresh[labels].to_numpy().tolist()
+        before, now = stored[numbers].to_numpy(float), fresh[numbers].to_numpy(float)
+        allowed = 0.0005 + 1e-5 if file == "rate_errors" else tolerance(name, before)
+        same = np.isclose(before, now, rtol=0, atol=allowed, equal_nan=True).all(axis=1)
+        assert same.all(), stored[~same]
 
 
 def test_results_stay_small():
