@@ -19,7 +19,7 @@ from ._warnings import (
     InconsistencyWarning,
     SlowFitWarning,
 )
-from .data.files import read_csv
+from .data.files import read_csv, read_excel
 from .data.observations import Observations
 from .estimators.least_squares import LeastSquaresResult, isotonic_least_squares
 from .estimators.maximal import maximal_intersections
@@ -58,6 +58,7 @@ __all__ = [
     "quantile_interval",
     "random_sieve",
     "read_csv",
+    "read_excel",
     "select_bandwidth",
     "sieved_mle",
     "simulation",

@@ -1,5 +1,6 @@
 """Array types, arguments that broadcast, work in batches, and read-only arrays for results."""
 
+import datetime
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,10 +18,32 @@ ENTRIES = 1 << 18
 def broadcast_floats(**named: ArrayLike) -> tuple[Floats, ...]:
     """Return the arguments as arrays of floats with one shape."""
     try:
-        return tuple(np.broadcast_arrays(*(np.asarray(a, np.float64) for a in named.values())))
+        return tuple(np.broadcast_arrays(*map(_as_floats, named.values())))
     except (TypeError, ValueError) as error:
         names = " and ".join(named)
         raise ValueError(f"{names} must be numbers whose shapes broadcast: {error}") from None
+
+
+def _as_floats(values: ArrayLike) -> Floats:
+    """NumPy would count a duration in its own unit, such as nanoseconds, and take None for NaN."""
+    array = np.asarray(values)
+    in_time = datetime.date | datetime.timedelta | np.datetime64 | np.timedelta64
+    objects = array.ravel().tolist() if array.dtype.kind == "O" else []
+    if array.dtype.kind in "mM" or any(isinstance(entry, in_time) for entry in objects):
+        raise TypeError("found a date or a duration; give a number, in the unit of the data")
+    if any(entry is None for entry in objects):
+        raise TypeError("found None; for a margin, give inf")
+    return widen(array)
+
+
+def widen(array: NDArray[Any]) -> Floats:
+    """Return 64-bit floats. A 32-bit 0.1 becomes 0.1, and not 0.10000000149."""
+    if array.dtype.kind != "f" or array.dtype.itemsize >= 8:
+        return np.asarray(array, np.float64)
+    distinct, which = np.unique(array, return_inverse=True)
+    # A whole number is already right, and could lose its last digits.
+    short = np.where(distinct == np.floor(distinct), distinct, distinct.astype(str).astype(float))
+    return np.asarray(short[which].reshape(array.shape))
 
 
 def batches(count: int, cost_each: int, budget: int = ENTRIES) -> Iterator[slice]:

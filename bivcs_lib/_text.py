@@ -5,6 +5,10 @@ from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
+import numpy as np
+
+from ._arrays import Floats
+
 
 def count_of(number: int, noun: str) -> str:
     """Write '1 subject' or '1,204 subjects'."""
@@ -17,13 +21,36 @@ def certificate(gap: float, converged: bool, n_iterations: int) -> str:
     return f"{gap:.1e} ({status} after {count_of(n_iterations, 'iteration')})"
 
 
-def interval(left: float, right: float, closed: str) -> str:
+def digits_for(shown: Floats, among: Floats) -> int:
+    """Return the digits, six or more, that tell some times from all others, which are sorted."""
+    shown = np.unique(shown[np.isfinite(shown)])
+    places = among.searchsorted(shown)
+    pairs = [
+        (time, other)
+        for time, k in zip(shown.tolist(), places.tolist(), strict=True)
+        for other in among[max(k - 1, 0) : k + 2].tolist()
+        if other != time
+    ]
+    for digits in range(6, 17):
+        if all(f"{time:.{digits}g}" != f"{other:.{digits}g}" for time, other in pairs):
+            return digits
+    return 17
+
+
+def time_text(time: float, digits: int) -> str:
+    """Write a time. A whole part of up to 15 digits is written out, and needs no exponent."""
+    if 1 <= abs(time) < 1e15:
+        digits = max(digits, len(f"{abs(time):.0f}"))
+    return f"{time:.{digits}g}".replace("inf", "∞")
+
+
+def interval(left: float, right: float, closed: str, digits: int | None = None) -> str:
     """Write an interval with its brackets, or an exact value on its own."""
-    # Six digits are enough, unless they would make different ends look alike.
-    digits = next((d for d in range(6, 17) if f"{left:.{d}g}" != f"{right:.{d}g}"), 15)
-    low, high = (f"{end:.{digits}g}".replace("inf", "∞") for end in (left, right))
+    ends = np.array([left, right])
+    digits = digits or digits_for(ends, ends)
     if left == right:
-        return low
+        return time_text(left, max(digits, 15))
+    low, high = time_text(left, digits), time_text(right, digits)
     opening = "[" if closed == "both" and math.isfinite(left) else "("
     return f"{opening}{low}, {high}{']' if math.isfinite(right) else ')'}"
 

@@ -2,7 +2,9 @@
 
 import argparse
 import io
+import math
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -12,11 +14,12 @@ from typing import NoReturn
 from ._export import check_targets, margins_csv, masses_csv, write_all
 from ._text import Summary, certificate
 from ._warnings import InconsistencyWarning
-from .data.files import read_csv
+from .data.files import read_either
 from .estimators.mle import mle_without_warning, slow_fit_notice
 from .estimators.result import MLEResult
 from .inference.margins import margin_table, quantile_interval
-from .reading.headers import parse_columns
+from .reading.rules import CHOICES, rules_from_text
+from .reading.wording import in_command
 
 IMAGES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
 SUCCESS, FAILURE, BAD_USAGE, INTERRUPTED = 0, 1, 2, 130
@@ -30,24 +33,14 @@ class _Parser(argparse.ArgumentParser):
 def _parser() -> _Parser:
     parser = _Parser(prog="bivcs", description="Estimation from bivariate censored data.")
     about = (
-        "Fit the MLE to a CSV file with the columns t,u,delta1,delta2 or L1,R1,L2,R2 (and count)."
+        "Fit the MLE to a CSV file or an .xlsx workbook with the columns t,u,delta1,delta2 or "
+        "L1,R1,L2,R2, or for a single event t,delta or L,R. A column count is optional."
     )
     commands = parser.add_subparsers(required=True)
     fit = commands.add_parser("fit", help=about, description=about)
-    add = fit.add_argument
-    add("file", type=Path, metavar="FILE")
-    add(
-        "--closed", default="right", help="right for (L, R], both for [L, R], or a pair: right,both"
-    )
-    add("--columns", default="", help="the file's own names, such as t=age,u=age,delta1=measles")
-    add("--missing", default="error", choices=("error", "drop"), help="for incomplete rows")
-    add(
-        "--decimal",
-        choices=(".", ","),
-        metavar="MARK",
-        help=". or , if the file leaves it in doubt",
-    )
-    add("--encoding", help="such as cp1250, if the names of the columns need it")
+    fit.add_argument("file", type=Path, metavar="FILE")
+    _add_reading_options(fit)
+    add = fit.add_argument_group("fitting and writing").add_argument
     add(
         "--coarsen",
         type=_widths,
@@ -67,6 +60,34 @@ def _parser() -> _Parser:
     return parser
 
 
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the file").add_argument
+
+    def add_choice(name: str, help: str, metavar: str | None = None) -> None:
+        flag, choices = f"--{name.replace('_', '-')}", [each for each in CHOICES[name] if each]
+        add(flag, default=CHOICES[name][0], choices=choices, help=help, metavar=metavar)
+
+    add("--sheet", metavar="NAME", help="of a workbook, if several have the columns")
+    add("--columns", default="", help="the file's own names, such as t=age,u=age,delta1=measles")
+    add(
+        "--closed", default="right", help="right for (L, R], both for [L, R], or a pair: right,both"
+    )
+    add_choice("missing", "keep uses a row's other result, and drop leaves the row out")
+    add(
+        "--codes",
+        default="",
+        help="what results mean, such as 2=0,equivocal= (nothing is missing); age:-99= is for "
+        "one column",
+    )
+    add("--unbounded", default="", metavar="NUMBER", help="ends that stand for infinity, as 999")
+    add("--origin", metavar="COLUMN", help="or a date, from which the dates in the file count")
+    add_choice("unit", "for dates and durations: hours, days, weeks, months or years", "UNIT")
+    add_choice("date_order", "if the file leaves it in doubt")
+    add_choice("near_ties", "for times that differ only by rounding noise; merge by default")
+    add_choice("decimal", ". or , if the file leaves it in doubt", "MARK")
+    add("--encoding", help="such as cp1250, if the names of the columns need it")
+
+
 def _widths(text: str) -> list[float | str]:
     """Read the value of --coarsen."""
     parts = text.split(",") if "," in text else [text, text]
@@ -74,6 +95,23 @@ def _widths(text: str) -> list[float | str]:
         return [part if part == "auto" else float(part) for part in parts]
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not auto, a number or a pair") from None
+
+
+def _check_options(options: argparse.Namespace) -> None:
+    """Refuse by its flag what the library would refuse by the name of its argument."""
+    targets = {"--output": options.output, "--table": options.table, "--plot": options.plot}
+    check_targets(options.file, {flag: path for flag, path in targets.items() if path})
+    if options.plot and options.plot.suffix.lower() not in IMAGES:
+        raise ValueError(f"the name for --plot must end in one of {', '.join(IMAGES)}")
+    if not re.fullmatch("(right|both)(,(right|both))?", options.closed):
+        raise ValueError(f"--closed must be right, both or a pair of them, not {options.closed!r}")
+    if options.plot and options.resamples and options.resamples < 2:
+        raise ValueError(f"--resamples must be 0, or 2 or more, not {options.resamples}")
+    if options.jobs == 0 and (options.plot or options.table):
+        raise ValueError("--jobs must be a number of processes, or -1 for all cores, not 0")
+    widths = options.coarsen or ["auto", "auto"]
+    if len(widths) != 2 or not all(each == "auto" or 0 < each < math.inf for each in widths):
+        raise ValueError("--coarsen must be auto, a positive width or a pair of them")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -106,10 +144,7 @@ def _one_line(error: Exception) -> str:
 
 def _run(options: argparse.Namespace) -> Summary:
     """Fit, write the files that were asked for, and return what is to be printed."""
-    targets = {"--output": options.output, "--table": options.table, "--plot": options.plot}
-    check_targets(options.file, {flag: path for flag, path in targets.items() if path})
-    if options.plot and options.plot.suffix.lower() not in IMAGES:
-        raise ValueError(f"the name for --plot must end in one of {', '.join(IMAGES)}")
+    _check_options(options)
     fit = _certified_fit(options)
 
     n_jobs, progress = options.jobs, sys.stderr.isatty()
@@ -123,21 +158,16 @@ def _run(options: argparse.Namespace) -> Summary:
     medians = []
     # These cost several fits, so only those who have asked for intervals wait for them.
     if options.table or (options.plot and options.resamples != 0):
-        for axis in 0, 1:
+        for axis in range(fit.data.n_events):
             medians.append(quantile_interval(fit, 0.5, axis=axis, n_jobs=n_jobs, progress=progress))
     write_all(contents)
     return fit._summary(most=None, median_intervals=medians)
 
 
 def _certified_fit(options: argparse.Namespace) -> MLEResult:
-    data = read_csv(
-        options.file,
-        columns=parse_columns(options.columns),
-        closed=options.closed.split(",") if "," in options.closed else options.closed,
-        missing=options.missing,
-        decimal=options.decimal,
-        encoding=options.encoding,
-    )
+    rules = rules_from_text(vars(options), in_command)
+    closed = options.closed.split(",") if "," in options.closed else options.closed
+    data = read_either(options.file, rules, closed, options.sheet, options.encoding)
     if options.coarsen:
         data = data.coarsen(options.coarsen)
     if notice := slow_fit_notice(data):

@@ -86,9 +86,14 @@ def test_the_table_and_the_medians(capsys):
         (["."], "directory"),
         ([], "required: FILE"),
         (["in.csv", "--missing", "guess"], "invalid choice"),
-        (["in.csv", "--closed", "left"], "closed must be"),
+        (["in.csv", "--closed", "left"], "--closed must be"),
+        (["in.csv", "--codes", "2=no"], "--codes 2=no must look like"),
+        (["in.csv", "--unbounded", "x"], "--unbounded x must look like"),
+        (["in.csv", "--sheet", "A"], "--sheet A is for a workbook"),
+        (["in.csv", "--coarsen", "0"], "--coarsen must be"),
+        (["in.csv", "--table", "t.csv", "--jobs", "0"], "--jobs must be"),
         (["in.csv", "--columns", "age"], "must look like"),
-        (["in.csv", "--columns", "L1=a\nb"], "but found 'L1'"),
+        (["in.csv", "--columns", "L1=a\nb"], "for L1, among 'L1'"),
         (["in.csv", "--output", "./in.csv"], "never overwritten"),
         (["in.csv", "--output", "link.csv"], "never overwritten"),
         (["in.csv", "--output", "no/out.csv"], "folder that exists"),
@@ -96,7 +101,10 @@ def test_the_table_and_the_medians(capsys):
         (["in.csv", "--output", "a.csv", "--table", "a.csv"], "--output and --table name the same"),
         (["in.csv", "--table", "link.csv"], "never overwritten"),
         (["in.csv", "--output", "out.csv", "--plot", "fit.doc"], "must end in"),
-        (["in.csv", "--output", "out.csv", "--plot", "fit.png", "--resamples", "-1"], "resamples"),
+        (
+            ["in.csv", "--output", "out.csv", "--plot", "fit.png", "--resamples", "-1"],
+            "--resamples",
+        ),
     ],
 )
 def test_errors_are_one_line_and_leave_nothing(folder, capsys, arguments, message):
@@ -152,7 +160,7 @@ def test_upload_form(monkeypatch):
     shown = []
     monkeypatch.setattr("IPython.display.display", shown.append)
     upload_form()
-    file, _, closed, *_, coarsen, limit, result = shown[0].children
+    file, closed, *_, coarsen, limit, result = shown[0].children
     assert "10 MB" in limit.value
 
     def upload(name, text):

@@ -55,7 +55,8 @@ def test_stored_files(name):
 def test_variants_give_the_clean_result(content):
     data = read(content)
     assert_array_equal(data.rectangles, RECTANGLES)
-    assert data.counts.tolist() == [3, 1] and data.notes == ()
+    assert data.counts.tolist() == [3, 1]
+    assert data.notes == (("Not used: 'note'.",) if content[:4] == "note" else ())
 
 
 def test_rows_of_empty_cells_are_counted():
@@ -76,7 +77,7 @@ def test_unbounded_ends_are_counted_in_both_summaries():
 def test_missing_values_are_an_error_unless_dropped():
     content = "id,age,a,b\nx,3,1,0\n\ny,NA,1,1\nz,5,,1\nw,7,0,0\n"
     columns = {"t": "age", "u": "Age", "delta1": "a", "delta2": "b"}
-    with pytest.raises(ValueError, match="line 4: column 'age' is missing; set missing to 'drop'"):
+    with pytest.raises(ValueError, match="line 4: column 'age' is missing; set missing='keep'"):
         read(content, columns=columns)
     data = read(content, columns=columns, missing="drop")
     assert data.rows.tolist() == [0, 3]
@@ -134,7 +135,7 @@ def test_names_in_another_code_page_and_columns_that_only_look_like_counts():
         (CLEAN.replace("count", "Frequency"), "the column 'Frequency' looks like counts"),
         (CLEAN.replace("count", "T"), "2 columns are called 't'"),
         ("Title\nage,time,a,b\n1,2,1,0\n", "but found 'age', 'time', 'a', 'b'"),
-        ("t,u,delta1,delta2,L1,R1,L2,R2\n", "set columns to choose"),
+        ("t,u,delta1,delta2,L1,R1,L2,R2\n", "choose by naming one"),
         ("L1,R1,L2,R2\n0,1,2\n", "line 2 has 3 cells"),
         (
             'x,L1,R1,L2,R2\n"a\nb",0,1,0,1\nc,5,3,0,1\n',
@@ -165,10 +166,10 @@ def test_faults_are_named(content, message):
     ("options", "message"),
     [
         ({"missing": "ignore"}, "missing must be"),
-        ({"closed": "both"}, "closed applies to intervals"),
-        ({"columns": {"time": "t"}}, "columns has the keys"),
-        ({"columns": {"t": "t", "L1": "u"}}, "mixes names"),
-        ({"columns": {"count": "n"}}, "expected the columns t, u, delta1, delta2, n"),
+        ({"closed": "both"}, "closed ends apply to intervals"),
+        ({"columns": {"time": "t"}}, "the columns are given for"),
+        ({"columns": {"t": "t", "L1": "u"}}, "mix names"),
+        ({"columns": {"count": "n"}}, "there is no column 'n' for count"),
         ({"encoding": "klingon"}, "not an encoding"),
     ],
 )
@@ -223,7 +224,7 @@ def test_faults_in_a_frame_name_its_index():
     with pytest.raises(ValueError, match="row Bo: column 'R1' is 'x'"):
         bivcs.Observations.from_frame(frame.assign(R1=[1, "x"]))
     for times in pd.Timestamp("2020-01-01"), pd.Timedelta(days=3):
-        with pytest.raises(ValueError, match=r"row Ann: column 'R2' .* a date or a duration"):
+        with pytest.raises(ValueError, match=r"row Ann: column 'R2' .* a (date|duration); "):
             bivcs.Observations.from_frame(frame.assign(R2=times))
-    with pytest.raises(ValueError, match="must be a pandas DataFrame"):
+    with pytest.raises(ValueError, match="must be a pandas or Polars DataFrame"):
         bivcs.Observations.from_frame(np.zeros((2, 4)))

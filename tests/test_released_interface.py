@@ -12,6 +12,7 @@ RELEASED = {name: arguments for name, *arguments in map(str.split, LINES)}
 @pytest.mark.parametrize("name", RELEASED)
 def test_released_calls_still_bind(name):
     then, now = RELEASED[name], describe(PUBLIC[name])
+    now = [name[:-1] if name[:-1] in then else name for name in now]  # It may gain a default.
     positional = [argument for argument in then if argument[0] != "*"]
     assert now[: len(positional)] == positional
     assert set(then) <= set(now)

@@ -1,4 +1,4 @@
-"""From a user's four columns and counts to the ends of rectangles, or which row is wrong and why.
+"""From a user's columns and counts to the ends of rectangles, or which row is wrong and why.
 
 A row whose count is 0 is ignored, whatever else it holds.
 """
@@ -10,15 +10,35 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats
 from .._rows import LARGEST_WHOLE, Column, as_column, refuse
+from ..reading.gaps import Event
+
+NOT_WEIGHTS = (
+    "a count is a number of subjects. Sampling weights are not supported, and rounding them into "
+    "counts gives falsely narrow intervals"
+)
 
 
-def as_columns(
-    named: Mapping[str, ArrayLike], counts: ArrayLike | None
-) -> tuple[list[Column], Column]:
-    """Return some arrays and their counts, 1 by default, as columns of one length."""
+def as_events(
+    first: Mapping[str, ArrayLike | None],
+    second: Mapping[str, ArrayLike | None],
+    counts: ArrayLike | None,
+) -> tuple[list[Event], Column]:
+    """Return the two arrays of each event and the counts, 1 by default, as columns of one length.
+
+    The second event may be left out as a whole.
+    """
+    named = dict(first)
+    if any(values is not None for values in second.values()):
+        named |= second
     if counts is not None:
-        named = {**named, "counts": counts}
-    columns = [as_column(name, values) for name, values in named.items()]
+        named["counts"] = counts
+    columns = []
+    for name, values in named.items():
+        if values is None:
+            raise ValueError(
+                f"{name} must be given; only {' and '.join(second)} may both be left out"
+            )
+        columns.append(as_column(name, values))
     lengths = [len(column.values) for column in columns]
     if min(lengths) != max(lengths):
         listing = ", ".join(f"{name} has {len(values)}" for name, values in columns)
@@ -27,15 +47,14 @@ def as_columns(
             f"the columns have unequal lengths ({listing})"
         )
     f = np.ones(lengths[0]) if counts is None else columns.pop().values
-    return columns, Column("the count", f)
+    return list(zip(columns[::2], columns[1::2], strict=True)), Column("the count", f)
 
 
-def status_ends(columns: Sequence[Column], counts: Column) -> list[Floats]:
-    """Return L1, R1, L2, R2 for the columns t, u, delta1, delta2."""
-    _check_complete(columns, counts)
-    t, u, delta1, delta2 = columns
+def status_ends(events: Sequence[Event], counts: Column) -> list[Floats]:
+    """Return the left and right ends for each event's time and result."""
+    _check_complete(events, counts)
     used, ends = counts.values > 0, []
-    for time, delta in (t, delta1), (u, delta2):
+    for time, delta in events:
         happened = delta.values == 1
         refuse(used & ~happened & (delta.values != 0), "{0.name} is {0.value}, not 0 or 1", delta)
         left = np.where(happened, -np.inf, time.values)
@@ -46,16 +65,17 @@ def status_ends(columns: Sequence[Column], counts: Column) -> list[Floats]:
     return ends
 
 
-def interval_ends(columns: Sequence[Column], counts: Column) -> list[Floats]:
-    """Return the values of the columns L1, R1, L2, R2, if each pair is an interval."""
-    _check_complete(columns, counts)
-    used = counts.values > 0
-    for left, right in columns[:2], columns[2:]:
+def interval_ends(events: Sequence[Event], counts: Column) -> list[Floats]:
+    """Return the left and right ends of each event, if they make intervals."""
+    _check_complete(events, counts)
+    used, ends = counts.values > 0, []
+    for left, right in events:
         cause = "{0.name} = {0.value} is greater than {1.name} = {1.value}"
         refuse(used & (left.values > right.values), cause, left, right)
         cause = "{0.name} and {1.name} are both {0.value}, an empty interval at infinity"
         refuse(used & (left.values == right.values) & np.isinf(left.values), cause, left, right)
-    return [column.values for column in columns]
+        ends += [left.values, right.values]
+    return ends
 
 
 def closed_pair(closed: str | Sequence[str]) -> tuple[str, str]:
@@ -66,15 +86,17 @@ def closed_pair(closed: str | Sequence[str]) -> tuple[str, str]:
     return str(pair[0]), str(pair[1])
 
 
-def _check_complete(columns: Sequence[Column], counts: Column) -> None:
+def _check_complete(events: Sequence[Event], counts: Column) -> None:
     """Refuse counts that are not numbers of subjects, and gaps in the rows that count."""
     f = counts.values
     refuse(np.isnan(f), "{0.name} is missing (NaN)", counts)
     refuse(f < 0, "{0.name} {0.value} is negative", counts)
-    refuse(np.isinf(f) | (f != np.floor(f)), "{0.name} {0.value} is not a whole number", counts)
+    not_whole = np.isinf(f) | (f != np.floor(f))
+    refuse(not_whole, "{0.name} {0.value} is not a whole number", counts, advice=NOT_WEIGHTS)
     if not f.any():
         raise ValueError(f"no subjects: {'every count is 0' if f.size else 'there are no rows'}")
     if f.max() > LARGEST_WHOLE or f.sum() > LARGEST_WHOLE:
         raise ValueError("the counts add up to more than 2**53, too many to be held exactly")
-    for column in columns:
-        refuse(np.isnan(column.values) & (f > 0), "{0.name} is missing (NaN)", column)
+    for event in events:
+        for column in event:
+            refuse(np.isnan(column.values) & (f > 0), "{0.name} is missing (NaN)", column)

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from ..reading.delimited import csv_table
-from ..reading.headers import Columns
-from ..reading.text import Source
+from ..reading.rules import Codes, Columns, Origin, Rules, Unbounded
+from ..reading.text import ZIP, Source, load, to_text
+from ..reading.workbooks import workbook_table
 from .observations import Observations, from_table
 
 
@@ -14,6 +15,12 @@ def read_csv(
     columns: Columns = None,
     closed: str | Sequence[str] = "right",
     missing: str = "error",
+    codes: Codes = None,
+    unbounded: Unbounded = (),
+    origin: Origin = None,
+    unit: str | None = None,
+    date_order: str | None = None,
+    near_ties: str = "merge",
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Observations:
@@ -26,10 +33,8 @@ def read_csv(
     Parameters
     ----------
     path : path, or a file opened in binary mode
-    columns, closed, missing
-        As for :meth:`Observations.from_frame`, which also says what the cells may hold.
-    decimal : {".", ","}, optional
-        Needed only if the file leaves it in doubt, as with 1,250.
+    columns, closed, missing, codes, unbounded, origin, unit, date_order, near_ties, decimal
+        As for :meth:`Observations.from_frame`.
     encoding : str, optional
         Needed only if the names of the columns are in a code page other than Windows-1252.
 
@@ -48,4 +53,70 @@ def read_csv(
     Observations: 1 subject in 1 rectangle, read as (L1, R1] × (L2, R2]
       Read 1 blank or NA end as unbounded.
     """
-    return from_table(csv_table(path, columns, missing, decimal, encoding), closed)
+    rules = Rules(columns, missing, codes, unbounded, origin, unit, date_order, near_ties, decimal)
+    return from_table(csv_table(to_text(load(path), encoding), rules), closed)
+
+
+def read_excel(
+    path: Source,
+    *,
+    sheet: str | int | None = None,
+    columns: Columns = None,
+    closed: str | Sequence[str] = "right",
+    missing: str = "error",
+    codes: Codes = None,
+    unbounded: Unbounded = (),
+    origin: Origin = None,
+    unit: str | None = None,
+    date_order: str | None = None,
+    near_ties: str = "merge",
+    decimal: str | None = None,
+) -> Observations:
+    """Read observations from a sheet of an .xlsx workbook, by the rules of :func:`read_csv`.
+
+    A formula counts by the value that the spreadsheet saved for it. Hidden rows are read like any
+    others, and of merged cells all but the first are blank. A workbook may unpack to 200 MB.
+
+    Parameters
+    ----------
+    path : path, or a file opened in binary mode
+    sheet : str or int, optional
+        Its name, or its position from 0. By default, the one sheet that has the columns.
+    columns, closed, missing, codes, unbounded, origin, unit, date_order, near_ties, decimal
+        As for :meth:`Observations.from_frame`.
+
+    Raises
+    ------
+    ValueError
+        For anything wrong or ambiguous in the workbook, with the sheet, the cell and the cause.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> import io, pandas as pd
+    >>> pd.DataFrame({"t": [2, 5], "delta": ["neg", "pos"]}).to_excel(file := io.BytesIO())
+    >>> read_excel(io.BytesIO(file.getvalue()))
+    Observations: 2 subjects in 2 rectangles, read as (L1, R1]
+      There is a single event, X.
+    """
+    rules = Rules(columns, missing, codes, unbounded, origin, unit, date_order, near_ties, decimal)
+    return from_table(workbook_table(load(path), sheet, rules), closed)
+
+
+def read_either(
+    source: Source,
+    rules: Rules,
+    closed: str | Sequence[str],
+    sheet: str | None,
+    encoding: str | None = None,
+) -> Observations:
+    """Read a CSV file or a workbook, whichever it is."""
+    raw = load(source)
+    if raw.startswith(ZIP):
+        return from_table(workbook_table(raw, sheet, rules), closed)
+    text = to_text(raw, encoding)
+    del raw  # Its memory is needed for the cells.
+    if sheet:
+        raise ValueError(f"{rules.say('sheet', sheet)} is for a workbook, and this is a CSV file")
+    return from_table(csv_table(text, rules), closed)

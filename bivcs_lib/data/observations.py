@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,28 +11,27 @@ from .._arrays import Floats, Immutable, Ints
 from .._rows import rows_called
 from .._text import count_of, interval
 from ..reading.frames import frame_table
-from ..reading.headers import Columns
+from ..reading.rules import Codes, Columns, Origin, Rules, Unbounded
 from ..reading.tables import Table
-from .checks import as_columns, closed_pair, interval_ends, status_ends
+from .cautions import cautions
+from .checks import as_events, closed_pair, interval_ends, status_ends
 from .exact_times import (
-    INCONSISTENT,
     exact_times,
     has_lonely_lines,
     on_cells,
     usual_width,
     width_pair,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
+from .inspections import as_half_lines, have_one_time
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Observations(Immutable):
     """Rectangles known to contain the hidden pairs (X, Y), with the number of subjects in each.
 
-    Make one with :meth:`from_current_status`, :meth:`from_intervals`, :meth:`from_frame` or
-    :func:`read_csv`, which check their input. The plain constructor does not, and is not public.
+    Make one with :meth:`from_current_status`, :meth:`from_intervals`, :meth:`from_frame`,
+    :func:`read_csv` or :func:`read_excel`, which check their input. The plain constructor does not,
+    and is not public. Everywhere in the library, a 32-bit float 0.1 is taken to mean 0.1.
 
     Attributes
     ----------
@@ -50,6 +49,8 @@ class Observations(Immutable):
     event_names, time_names : tuple of two str
         What summaries, tables and figures call the two events and their time axes. They come from
         a table's own column names, if it has such.
+    n_events : {2, 1}
+        With 1, every interval for Y is (−∞, ∞), and summaries, tables and figures leave Y out.
     """
 
     rectangles: Floats
@@ -59,18 +60,21 @@ class Observations(Immutable):
     notes: tuple[str, ...] = ()
     event_names: tuple[str, str] = ("X", "Y")
     time_names: tuple[str, str] = ("t", "u")
+    n_events: int = 2
 
     @classmethod
     def from_current_status(
         cls,
         t: ArrayLike,
-        u: ArrayLike,
-        delta1: ArrayLike,
-        delta2: ArrayLike,
+        u: ArrayLike | None = None,
+        delta1: ArrayLike | None = None,
+        delta2: ArrayLike | None = None,
         *,
         counts: ArrayLike | None = None,
     ) -> Self:
         """Observe each event once: ``delta1`` is 1 if X ≤ t, and ``delta2`` is 1 if Y ≤ u.
+
+        For a single event, give just ``t`` and ``delta1``, and read the fit as ``cdf(t, inf)``.
 
         Parameters
         ----------
@@ -92,16 +96,16 @@ class Observations(Immutable):
         array([[-inf,   2.,   3.,  inf],
                [  5.,  inf, -inf,   1.]])
         """
-        columns, f = as_columns({"t": t, "u": u, "delta1": delta1, "delta2": delta2}, counts)
-        return cls._from_checked(status_ends(columns, f), f.values, ("right", "right"))
+        events, f = as_events({"t": t, "delta1": delta1}, {"u": u, "delta2": delta2}, counts)
+        return cls._from_checked(status_ends(events, f), f.values, ("right", "right"))
 
     @classmethod
     def from_intervals(
         cls,
         left1: ArrayLike,
         right1: ArrayLike,
-        left2: ArrayLike,
-        right2: ArrayLike,
+        left2: ArrayLike | None = None,
+        right2: ArrayLike | None = None,
         *,
         counts: ArrayLike | None = None,
         closed: str | Sequence[str] = "right",
@@ -112,7 +116,7 @@ class Observations(Immutable):
         ----------
         left1, right1, left2, right2 : array_like, shape (k,)
             Ends of the intervals. An unbounded end is ±inf. Equal ends are an exact value,
-            whatever ``closed`` says.
+            whatever ``closed`` says. For a single event, leave out the last two.
         counts : array_like, shape (k,), optional
             Subjects per row, one by default. Rows with count 0 are ignored.
         closed : {"right", "both"} or a pair of them
@@ -129,51 +133,89 @@ class Observations(Immutable):
         Observations: 5 subjects in 2 rectangles, read as (L1, R1] × (L2, R2]
         """
         pair = closed_pair(closed)
-        named = {"left1": left1, "right1": right1, "left2": left2, "right2": right2}
-        columns, f = as_columns(named, counts)
-        return cls._from_checked(interval_ends(columns, f), f.values, pair)
+        first, second = {"left1": left1, "right1": right1}, {"left2": left2, "right2": right2}
+        events, f = as_events(first, second, counts)
+        return cls._from_checked(interval_ends(events, f), f.values, pair)
 
     @classmethod
     def from_frame(
         cls,
-        frame: "pd.DataFrame",
+        frame: Any,
         *,
         columns: Columns = None,
         closed: str | Sequence[str] = "right",
         missing: str = "error",
+        codes: Codes = None,
+        unbounded: Unbounded = (),
+        origin: Origin = None,
+        unit: str | None = None,
+        date_order: str | None = None,
+        near_ties: str = "merge",
+        decimal: str | None = None,
     ) -> "Observations":
         """Take the columns ``t,u,delta1,delta2`` or ``L1,R1,L2,R2``, and ``count`` if there is one.
 
-        Letter case, spaces and underscores in the names do not matter. An indicator may be 1 or 0,
-        TRUE or FALSE, or yes or no. An interval end that is empty, NA or a dash is unbounded, as
-        are Inf and ∞; the summary says how many ends were read so.
+        A single event has just ``t,delta`` or ``L,R``. Letter case, spaces and underscores in the
+        names do not matter. Chapter 10 has a table of what the cells may hold. The summary says
+        what was done in reading them, and cautions against what looks like a slip.
 
         Parameters
         ----------
-        frame : pandas.DataFrame
+        frame : pandas.DataFrame or polars.DataFrame
         columns : mapping, optional
             From these names to the table's own, such as ``{"t": "age", "u": "age"}``.
             ``{"count": None}`` makes each row one subject, whatever the columns are called.
+            ``{"u": None}`` or ``{"L2": None}`` leaves the second event out.
         closed : {"right", "both"} or a pair of them
             As for :meth:`from_intervals`.
-        missing : {"error", "drop"}
-            What to do with a row that lacks a time, an indicator, its count or all four ends. The
-            summary says how many rows were dropped.
+        missing : {"error", "keep", "drop"}
+            What to do if a time or a result is missing. ``"keep"`` treats that event as unobserved,
+            and still uses the other. ``"drop"`` leaves the whole row out. Both leave out a row that
+            says nothing of any event, or lacks its count or its origin. Both assume that the gaps
+            have nothing to do with the unseen results.
+        codes : mapping, optional
+            What the table's own results mean: 1 for yes, 0 for no and None for missing, as in
+            ``{"2": 0, "equivocal": None}``. A word that means None is a blank in every column. For
+            the codes of one column alone, nest them under its name: ``{"age": {-99: None}}``.
+        unbounded : float or sequence of float
+            Interval ends that stand for infinity, such as 999. Their sign does not matter.
+        origin : str or date, optional
+            For times that are dates: the column of dates, or the one date, from which they count.
+        unit : {"days", "hours", "weeks", "months", "years"}, optional
+            For dates, where the default is days, and for durations. A year has 365.25 days, and a
+            month is a twelfth of that.
+        date_order : {"dmy", "mdy"}, optional
+            Needed only if no date tells whether 04/03/2021 has the day or the month first.
+        near_ties : {"merge", "keep"}
+            Whether to tie times that differ only by rounding noise, like 0.1 + 0.2 and 0.3. They
+            must agree to nine digits and six decimals, and lie ten million times closer together
+            than to any other time. Merging also turns 0.10000000149011612, the trace of a 32-bit
+            float, back into 0.1.
+        decimal : {".", ","}, optional
+            Needed only if cells of text leave it in doubt, as with 1,250.
 
         Examples
         --------
         >>> import pandas as pd
-        >>> frame = pd.DataFrame({"age": [3, 7], "a": ["no", "yes"], "b": [0, None]})
+        >>> frame = pd.DataFrame({"age": [3, 7], "a": ["neg", "pos"], "b": [2, 9]})
         >>> names = {"t": "age", "u": "age", "delta1": "a", "delta2": "b"}
-        >>> Observations.from_frame(frame, columns=names, missing="drop").notes
-        ('Left out 1 row with a missing value.',)
+        >>> codes = {2: 0, 9: None}
+        >>> Observations.from_frame(frame, columns=names, codes=codes, missing="keep").rectangles
+        array([[  3.,  inf,   3.,  inf],
+               [-inf,   7., -inf,  inf]])
         """
-        return from_table(frame_table(frame, columns, missing), closed)
+        rules = Rules(
+            columns, missing, codes, unbounded, origin, unit, date_order, near_ties, decimal
+        )
+        return from_table(frame_table(frame, rules), closed)
 
     @classmethod
     def _from_checked(cls, ends: list[Floats], counts: Floats, closed: tuple[str, str]) -> Self:
-        rows = np.flatnonzero(counts)
-        return cls(np.column_stack(ends)[rows], counts[rows].astype(np.int64), closed, rows)
+        rows, n_events = np.flatnonzero(counts), len(ends) // 2
+        if n_events == 1:
+            ends = [*ends, np.full(len(counts), -np.inf), np.full(len(counts), np.inf)]
+        rectangles = np.column_stack(ends)[rows]
+        return cls(rectangles, counts[rows].astype(np.int64), closed, rows, n_events=n_events)
 
     @property
     def n_subjects(self) -> int:
@@ -186,20 +228,24 @@ class Observations(Immutable):
         Raises
         ------
         ValueError
-            Unless every interval is (−∞, t] or (t, ∞) with a finite t.
+            Unless every interval is (−∞, t] or (t, ∞) with a finite t. Where no event can come
+            at 0 or before, (0, t] will do for (−∞, t].
 
         Examples
         --------
         >>> Observations.from_intervals([2], [np.inf], [-np.inf], [5]).to_current_status()
         (array([2.]), array([5.]), array([0]), array([1]))
         """
-        left, right = self.rectangles[:, ::2], self.rectangles[:, 1::2]
+        if self.n_events == 1:
+            raise ValueError("this needs two events, and the data have a single one")
+        rectangles = as_half_lines(self.rectangles)
+        left, right = rectangles[:, ::2], rectangles[:, 1::2]
         happened = np.isinf(left)
         half_open = np.array(self.closed) == "right"
         bad = np.argwhere((happened == np.isinf(right)) | ~(happened | half_open))
         if bad.size:
             i, axis = bad[0]
-            found = interval(left[i, axis], right[i, axis], self.closed[axis])
+            found = interval(self.rectangles[i, 2 * axis], right[i, axis], self.closed[axis])
             raise ValueError(
                 f"these are not current status data: row {self.rows[i]} (counting from 0) has "
                 f"{found} for {'XY'[axis]}, where one inspection would give (-∞, t] or (t, ∞)"
@@ -265,9 +311,10 @@ class Observations(Immutable):
 
     def __repr__(self) -> str:
         first, second = ("(" if c == "right" else "[" for c in self.closed)
+        sides = [f"{first}L1, R1]", f"{second}L2, R2]"][: self.n_events]
         title = (
             f"Observations: {count_of(self.n_subjects, 'subject')} in "
-            f"{count_of(len(self.counts), 'rectangle')}, read as {first}L1, R1] × {second}L2, R2]"
+            f"{count_of(len(self.counts), 'rectangle')}, read as {' × '.join(sides)}"
         )
         return "\n  ".join([title, *remarks(self)])
 
@@ -276,10 +323,10 @@ def from_table(table: Table, closed: str | Sequence[str]) -> Observations:
     """Check the table of a file or a frame, with errors that name its own rows and columns."""
     pair = closed_pair(closed)
     if table.is_status and pair != ("right", "right"):
-        raise ValueError("closed applies to intervals; in current status data, 1 means X ≤ t")
+        raise ValueError("closed ends apply to intervals; in current status data, 1 means X ≤ t")
     to_ends = status_ends if table.is_status else interval_ends
     with rows_called(table.place):
-        ends = to_ends(table.columns, table.counts)
+        ends = to_ends(table.events, table.counts)
     return replace(
         Observations._from_checked(ends, table.counts.values, pair),
         notes=table.notes,
@@ -291,11 +338,11 @@ def from_table(table: Table, closed: str | Sequence[str]) -> Observations:
 def remarks(data: Observations) -> list[str]:
     """Return what every summary should say about these data."""
     found = list(data.notes)
+    if data.n_events == 1:
+        found.append("There is a single event, X.")
     if inspected_together(data):
         found.append("With t = u, only the margins and F(t, t) are identified.")
-    if may_be_inconsistent(data):
-        found.append(INCONSISTENT)
-    return found
+    return found + cautions(data.rectangles, data.counts, data.event_names)
 
 
 def may_be_inconsistent(data: Observations) -> bool:
@@ -312,12 +359,7 @@ def _cells_as_times(before: Floats, after: Floats) -> Floats:
 
 def inspected_together(data: Observations) -> bool:
     """Say whether these are current status data with t = u. Some rows may lack one result."""
-    finite = np.isfinite(data.rectangles)
-    if len(data.counts) < 2 or (finite[:, ::2] & finite[:, 1::2]).any():
-        return False
-    complete = finite.sum(axis=1) == 2
-    t, u = data.rectangles[complete][finite[complete]].reshape(-1, 2).T
-    return bool(complete.any() and (t == u).all())
+    return have_one_time(data.rectangles)
 
 
 def finite_ends(rectangles: Floats, axis: int) -> Floats:

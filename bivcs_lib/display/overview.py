@@ -64,7 +64,8 @@ def plot_overview(
     Returns
     -------
     Figure
-        Its ``axes`` are the joint panel, the margin of X and the margin of Y.
+        Its ``axes`` are the joint panel, the margin of X and the margin of Y. A single event has
+        just its margin.
 
     Examples
     --------
@@ -78,14 +79,15 @@ def plot_overview(
     band = band_wanted and obstacle is None
     workers = Workers(n_jobs, progress)
 
-    figure = plt.figure(figsize=(7.4, 6.6), layout="constrained")
-    panels = figure.subplot_mosaic([["joint", "joint"], ["X", "Y"]])
-    joint, margins = panels["joint"], [panels["X"], panels["Y"]]
+    is_pair = fit.data.n_events == 2
+    figure = plt.figure(figsize=(7.4, 6.6 if is_pair else 4), layout="constrained")
+    panels = figure.subplot_mosaic([["joint", "joint"], ["X", "Y"]] if is_pair else [["X"]])
+    margins = [panels[name] for name in "XY" if name in panels]
     try:
         if inspected_together(fit.data):
-            _plot_diagonal(joint, fit, band, workers)
-        else:
-            _plot_masses(joint, fit)
+            _plot_diagonal(panels["joint"], fit, band, workers)
+        elif is_pair:
+            _plot_masses(panels["joint"], fit)
         for axis, ax in enumerate(margins):
             ax.set_xscale(time_scale(fit.data, axis))
             plot_margin(fit, axis=axis, ax=ax, band=band, n_jobs=n_jobs, progress=progress)
@@ -164,7 +166,8 @@ def _on_diagonal(times: Floats) -> tuple[Floats, Floats]:
 def _add_smle(
     margins: list[Axes], fit: MLEResult, n_resamples: int, rng: Rng, workers: Workers
 ) -> None:
-    x_ends, y_ends = finite_ends(fit.data.rectangles, 0), finite_ends(fit.data.rectangles, 1)
+    # With a single event, the second row below is not drawn, and any times will do for it.
+    x_ends, y_ends = (finite_ends(fit.data.rectangles, axis) for axis in (0, len(margins) - 1))
     if len(x_ends) < 2 or len(y_ends) < 2:
         margins[0].set_title("Too few distinct times for the SMLE")
         return
@@ -185,8 +188,8 @@ def _add_smle(
     ).confidence_interval
 
     color = color_of(smooth)
-    for axis, times in enumerate((x_times, y_times)):
-        ax = margins[axis]
+    for axis, ax in enumerate(margins):
+        times = y_times if axis else x_times
         ax.plot(times, smooth.cdf(t[axis], u[axis]), color=color, label="SMLE")
         area = ax.fill_between(times, low[axis], high[axis], color=color, alpha=0.25, lw=0)
         area.set_label("its bootstrap band, blind to bias")

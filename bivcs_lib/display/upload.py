@@ -1,4 +1,4 @@
-"""A form in which a reader of a running notebook uploads a CSV file and sees its fit."""
+"""A form in which a reader of a running notebook uploads a file and sees its fit."""
 
 import base64
 import io
@@ -6,10 +6,11 @@ from html import escape
 
 import matplotlib.pyplot as plt
 
-from ..data.files import read_csv
+from ..data.files import read_either
 from ..estimators.mle import mle, slow_fit_notice
 from ..inference.margins import quantile_interval
-from ..reading.headers import parse_columns
+from ..reading.rules import CHOICES, rules_from_text
+from ..reading.wording import in_form
 from .overview import plot_overview
 from .widgets import load_widgets, show_widgets
 
@@ -17,28 +18,37 @@ NOTICE = "The upload form appears here when you run this cell in Jupyter."
 # Jupyter drops a longer message before it reaches the kernel, so the form can only warn of it.
 LIMIT = (
     "A file may have up to 10 MB. Jupyter drops a larger one without a word, so check the name "
-    "above the result. Drag such a file into the file browser, and use <code>read_csv</code>."
+    "above the result. Drag such a file into the file browser, and use <code>read_csv</code> "
+    "or <code>read_excel</code>."
 )
+# The options that are typed, with an example of each.
+TYPED = {
+    "columns": "t=age,u=age",
+    "codes": "2=0,equivocal=",
+    "unbounded": "999",
+    "origin": "a column, or 2020-01-31",
+    "sheet": "its name",
+}
 
 
 def upload_form() -> None:
-    """Show a button for a CSV file, the options for reading it, and then its fit.
+    """Show a button for a CSV file or a workbook, the options for reading it, and then its fit.
 
     Jupyter lets through files of up to 10 MB. The result names the file that it is about.
     """
     widgets = load_widgets()
 
-    file = widgets.FileUpload(accept=".csv,.tsv,.txt", description="CSV file")
-    columns = widgets.Text(
-        description="columns", placeholder="t=age,u=age", continuous_update=False
-    )
+    file = widgets.FileUpload(accept=".csv,.tsv,.txt,.xlsx", description="CSV or xlsx")
     closed = widgets.Dropdown(
         description="intervals", options={"(L, R]": "right", "[L, R]": "both"}
     )
-    missing = widgets.Dropdown(description="missing", options=["error", "drop"])
-    decimal = widgets.Dropdown(
-        description="decimal", options={"detect": None, "point": ".", "comma": ","}
-    )
+    options = {
+        name: widgets.Text(description=name, placeholder=example, continuous_update=False)
+        for name, example in TYPED.items()
+    }
+    for name, choices in CHOICES.items():
+        labelled = {choice or "automatic": choice or "" for choice in choices}
+        options[name] = widgets.Dropdown(description=name.replace("_", " "), options=labelled)
     coarsen = widgets.Checkbox(description="coarsen exact times")
     result = widgets.HTML()
 
@@ -48,13 +58,9 @@ def upload_form() -> None:
         name = escape(file.value[0].name)
         result.value = f"<p>Fitting {name}…</p>"
         try:
-            data = read_csv(
-                io.BytesIO(file.value[0].content),
-                columns=parse_columns(columns.value),
-                closed=closed.value,
-                missing=missing.value,
-                decimal=decimal.value,
-            )
+            typed = {option: control.value.strip() for option, control in options.items()}
+            rules, source = rules_from_text(typed, in_form), io.BytesIO(file.value[0].content)
+            data = read_either(source, rules, closed.value, typed["sheet"] or None)
             if coarsen.value:
                 data = data.coarsen()
             if notice := slow_fit_notice(data):
@@ -64,17 +70,18 @@ def upload_form() -> None:
                 figure = plot_overview(fit, progress=False)
                 figure.savefig(png, format="png")
                 plt.close(figure)
-            medians = [quantile_interval(fit, 0.5, axis=k, progress=False) for k in (0, 1)]
+            axes = range(data.n_events)
+            medians = [quantile_interval(fit, 0.5, axis=k, progress=False) for k in axes]
         except Exception as error:  # Jupyter would hide it in a log.
             result.value = f"<p>{name}: {escape(str(error))}</p>"
             return
-        source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
-        alt = "The joint estimate, and its two margins with their likelihood bands."
+        address = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+        alt = "The estimate, with the likelihood band of each event."
         summary = fit._summary(median_intervals=medians).html()
-        image = f'<img src="{source}" alt="{alt}" style="max-width: 100%">'
+        image = f'<img src="{address}" alt="{alt}" style="max-width: 100%">'
         result.value = f"<p><strong>The fit of {name}</strong></p>{image}{summary}"
 
-    controls = [file, columns, closed, missing, decimal, coarsen]
+    controls = [file, closed, *options.values(), coarsen]
     for control in controls:
         control.observe(refit, "value")
     children = [*controls, widgets.HTML(LIMIT), result]

@@ -14,6 +14,8 @@ def extent(data: Observations, support: Floats | None, needed_for: str) -> Float
     for axis in np.flatnonzero(np.isinf(ends).any(axis=1)).tolist():
         times = finite_ends(data.rectangles, axis)
         seen = times.min(initial=np.inf), times.max(initial=-np.inf)
+        if axis >= data.n_events:  # All the mass of Y lies at ∞, so any scale will do.
+            seen = 0.0, 1.0
         ends[axis] = np.where(np.isinf(ends[axis]), seen, ends[axis])
         if not ends[axis, 0] < ends[axis, 1]:
             raise ValueError(

@@ -196,7 +196,8 @@ def plug_in(
     0.5
     """
     require_observations(data)
-    times = np.column_stack(data.to_current_status()[:2])
+    columns = data.to_current_status()
+    times = np.column_stack(columns[:2])
     box = None if support is None else rectangle(support)
     if box is not None:
         outside = np.flatnonzero(((times < box[:, 0]) | (times > box[:, 1])).any(axis=1))
@@ -206,4 +207,6 @@ def plug_in(
                 f"row {data.rows[outside[0]]} (counting from 0): the inspection at ({t:g}, {u:g}) "
                 f"lies outside the support {support!r}"
             )
-    return PlugInResult(data, choose_bandwidth(bandwidth, data, box), box)
+    # The 0 of an interval (0, t] is no inspection time, and has no say in the bandwidth.
+    inspections = Observations.from_current_status(*columns, counts=data.counts)
+    return PlugInResult(data, choose_bandwidth(bandwidth, inspections, box), box)

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats, Immutable, broadcast_floats
 from .._options import quantile_levels, which_axis
-from .._text import Summary, certificate, count_of, interval
-from ..data.observations import Observations, remarks
+from .._text import Summary, certificate, count_of, digits_for, interval, time_text
+from ..data.observations import Observations, finite_ends, remarks
 from ..solver.ranks import close_ends
 from ..solver.sweep import mass_below, weight_covering
 
@@ -194,7 +194,8 @@ class MLEResult(Immutable):
     def _summary(
         self, most: int | None = LISTED, median_intervals: Sequence[tuple[Floats, Floats]] = ()
     ) -> Summary:
-        unbounded = np.isinf(self.rectangles).any(axis=1)
+        events = "XY"[: self.data.n_events]
+        unbounded = np.isinf(self.rectangles[:, : 2 * len(events)]).any(axis=1)
         facts = {
             "Log-likelihood": f"{self.log_likelihood:.6f}",
             "Fenchel gap": certificate(self.fenchel_gap, self.converged, self.n_iterations),
@@ -205,21 +206,23 @@ class MLEResult(Immutable):
             facts["Unbounded"] = (
                 f"{unbounded.sum()} of them, with mass {self.masses[unbounded].sum():.3f}"
             )
-        for axis, event in enumerate("XY"):
-            median, name = self.quantile(0.5, axis=axis), self.data.event_names[axis]
-            text = f"reached by {median:g}" if median < np.inf else "not reached"
-            if median_intervals:
-                low, high = (f"{end:g}".replace("inf", "∞") for end in median_intervals[axis])
-                text += f"; 95% interval {low} to {high}"
-            facts[f"Median of {event}"] = text if name == event else f"{text} ({name})"
         listed = np.sort(np.argsort(-self.masses.round(9), kind="stable")[:most])
-        closed1, closed2 = self.data.closed
-        table = [("X", "Y", "Mass")] + [
-            (interval(l1, r1, closed1), interval(l2, r2, closed2), f"{mass:#.6g}")
-            for (l1, r1, l2, r2), mass in zip(
-                self.rectangles[listed], self.masses[listed], strict=True
+        columns = []
+        for axis, event in enumerate(events):
+            median, name = float(self.quantile(0.5, axis=axis)), self.data.event_names[axis]
+            bounds = [float(end) for end in median_intervals[axis]] if median_intervals else []
+            ends, closed = self.rectangles[listed, 2 * axis : 2 * axis + 2], self.data.closed[axis]
+            shown = np.append(ends, [median, *bounds])
+            digits = digits_for(shown, np.union1d(finite_ends(self.data.rectangles, axis), shown))
+            columns.append(
+                [event, *(interval(left, right, closed, digits) for left, right in ends)]
             )
-        ]
+            text = f"reached by {time_text(median, digits)}" if median < np.inf else "not reached"
+            if bounds:
+                text += f"; 95% interval {' to '.join(time_text(end, digits) for end in bounds)}"
+            facts[f"Median of {event}"] = text if name == event else f"{text} ({name})"
+        columns.append(["Mass", *(f"{mass:#.6g}" for mass in self.masses[listed])])
+        table = list(zip(*columns, strict=True))
         note = f"These are the {most} largest masses; .rectangles and .masses hold them all."
         notes = [note] * (len(listed) < len(self.masses))
         if self.too_many_ties:

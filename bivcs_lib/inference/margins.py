@@ -148,7 +148,7 @@ def margin_table(
 
     require_fit(fit)
     parts = []
-    for axis, name in enumerate(fit.data.event_names):
+    for axis, name in enumerate(fit.data.event_names[: fit.data.n_events]):
         if times is None:
             ends = finite_ends(fit.data.rectangles, axis)
             chosen = thin_out(ends, fit.cdf(*on_margin(ends, axis)))

@@ -17,14 +17,12 @@ from numpy.dtypes import StringDType
 
 from .._arrays import Ints
 from .._memory import require_memory
-from .._text import count_of
 from .cells import Cells
-from .headers import Columns, locate, matches
-from .tables import Table, make_table
-from .text import SMALLER_FILE, Source, lines_of, read_text
+from .headers import ONE_EVENT, TITLE_LINES, TWO_EVENTS, locate, score
+from .rules import Rules
+from .tables import Table, make_table, with_empty_rows
+from .text import SMALLER_FILE, lines_of
 
-# The header must be among this many lines at the top.
-TITLE_LINES = 100
 DELIMITERS = ",;\t| "
 # Measured peaks, rounded up: for each row, and for each character of the line that is being split.
 BYTES_PER_ROW = 400
@@ -57,18 +55,13 @@ class Body(NamedTuple):
     n_empty: int
 
 
-def csv_table(
-    source: Source, columns: Columns, missing: str, decimal: str | None, encoding: str | None
-) -> Table:
+def csv_table(text: str, rules: Rules) -> Table:
     """Find the header, and take the columns that hold the data. An error names a row's line."""
-    if decimal not in (None, ".", ","):
-        raise ValueError(f'decimal must be "." or ",", not {decimal!r}')
-    text = read_text(source, encoding)
     _check_memory(text)
     with _cells_as_long_as(len(text)):
-        header = _find_header(text, columns)
+        header = _find_header(text, rules)
         try:
-            positions = locate(header.names, columns)
+            positions = locate(header.names, rules)
         except ValueError as error:
             raise ValueError(f"line {header.line}: {error}") from None
         body = _split(text, header, set(positions.values()))
@@ -80,15 +73,11 @@ def csv_table(
         header.names,
         positions,
         {ours: body.cells[k + shift] for ours, k in positions.items()},
-        lambda row: f"line {lines[row]}",
-        missing,
-        decimal,
+        lambda row, _: f"line {lines[row]}",
+        rules,
         dots_may_group=header.delimiter in ";\t",
     )
-    if body.n_empty:  # Such a row may be a spacer, or a subject who was never seen.
-        note = f"Passed over {count_of(body.n_empty, 'row')} with nothing in any cell."
-        return table._replace(notes=(*table.notes, note))
-    return table
+    return with_empty_rows(table, body.n_empty)
 
 
 def _check_memory(text: str) -> None:
@@ -112,18 +101,18 @@ def _cells_as_long_as(length: int) -> Iterator[None]:
             csv.field_size_limit(before)
 
 
-def _find_header(text: str, columns: Columns) -> Header:
+def _find_header(text: str, rules: Rules) -> Header:
     """Try each line at the top with each delimiter, and return the first of the best."""
-    best, best_merit = Header(1, ",", []), (-1, False, False)
+    best, best_merit = Header(1, ",", []), (-1, False, 0)
     for number, line in enumerate(islice(lines_of(text), TITLE_LINES), start=1):
         for delimiter in DELIMITERS:
             names = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            found, spaced = matches(names, columns), delimiter == " "
+            found, spaced = score(names, rules), delimiter == " "
             # A title has spaces too, so those count as a delimiter only for a complete header.
-            merit = (0 if spaced and found < 4 else found), not spaced, len(names) >= 3
+            merit = (0 if spaced and found < ONE_EVENT else found), not spaced, min(len(names), 3)
             if merit > best_merit:
                 best, best_merit = Header(number, delimiter, names), merit
-            if merit == (4, True, True):
+            if merit == (TWO_EVENTS, True, 3):
                 return best
     return best
 

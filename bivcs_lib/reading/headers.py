@@ -3,12 +3,22 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from .rules import Rules
+
 STATUS = ("t", "u", "delta1", "delta2")
 INTERVALS = ("L1", "R1", "L2", "R2")
+# A table of one event has none of these columns, and the others may do without their number.
+SECOND = ("u", "delta2", "L2", "R2")
+SHORT = {"delta1": "delta", "L1": "L", "R1": "R"}
 # A column with one of these names is not ignored without being asked about.
 LIKE_COUNT = ("counts", "freq", "frequency")
+# The header must be among this many lines at the top.
+TITLE_LINES = 100
+# How well a header fits. One that lacks a column scores the number that it has, up to 2.
+ONE_EVENT, TWO_EVENTS = 3, 4
 
-Columns = Mapping[str, object] | None
+# From our names to the table's.
+Layout = dict[str, object]
 
 
 def simplify(name: object) -> str:
@@ -16,62 +26,36 @@ def simplify(name: object) -> str:
     return "".join(str(name).split()).replace("_", "").casefold()
 
 
-def wanted(columns: Columns) -> list[dict[str, object]]:
-    """List the layouts that ``columns`` allows, each as a map from our names to the table's."""
-    ours = {simplify(name): name for name in (*STATUS, *INTERVALS, "count")}
-    if columns is not None and not isinstance(columns, Mapping):
-        raise ValueError(f"columns must be a mapping such as {{'t': 'age'}}, not {columns!r}")
-    if unknown := [name for name in columns or () if simplify(name) not in ours]:
-        raise ValueError(
-            f"columns has the keys {unknown}; they must be among {list(ours.values())}"
-        )
-    given = {ours[simplify(name)]: theirs for name, theirs in (columns or {}).items()}
-    layouts = [names for names in (STATUS, INTERVALS) if set(given) <= {*names, "count"}]
-    if not layouts:
-        raise ValueError(f"columns mixes names from {STATUS} and from {INTERVALS}")
-    return [{name: name for name in names} | given for names in layouts]
-
-
-def matches(header: Sequence[object], columns: Columns) -> int:
-    """Count how many of the four columns of the best layout this header has."""
+def score(header: Sequence[object], rules: Rules) -> int:
+    """Say how much a row looks like the header."""
     present = set(map(simplify, header))
-    layouts = (list(layout.values())[:4] for layout in wanted(columns))
-    return max(sum(simplify(name) in present for name in layout) for layout in layouts)
+    best = 0
+    for layout in _layouts(present, rules):
+        found = [simplify(name) in present for ours, name in layout.items() if ours != "count"]
+        complete = TWO_EVENTS if len(found) == 4 else ONE_EVENT
+        best = max(best, complete if all(found) else min(sum(found), ONE_EVENT - 1))
+    return best
 
 
-def locate(header: Sequence[object], columns: Columns) -> dict[str, int]:
-    """Return the position of each column that is used, with the count last if there is one."""
+def locate(header: Sequence[object], rules: Rules) -> dict[str, int]:
+    """Return the position of each column that is used, by our name for it."""
     simple = [simplify(name) for name in header]
-    layouts = wanted(columns)
-    complete = [
-        layout
-        for layout in layouts
-        if all(name is None or simplify(name) in simple for name in layout.values())
-    ]
-    if not complete:
-        needed = " or ".join(", ".join(map(str, layout.values())) for layout in layouts)
-        found = ", ".join(repr(str(name)[:40]) for name in header[:30])
-        raise ValueError(
-            f"expected the columns {needed}, but found {found}; set columns to give your own names"
-        )
-    if len(complete) > 1:
-        raise ValueError(
-            "there are columns for current status and for intervals; set columns to choose"
-        )
-    layout = complete[0]
+    layout = _choose_layout(header, rules)
     if "count" not in layout and "count" in simple:
         layout["count"] = "count"
     for name, plain in zip(header, simple, strict=True):
         if plain in LIKE_COUNT and "count" not in layout:
-            raise ValueError(
-                f"the column {name!r} looks like counts; in columns, map count to it, or to nothing"
-            )
+            use, ignore = (rules.say("columns", {"count": each}) for each in (name, None))
+            raise ValueError(f"the column {name!r} looks like counts; set {use}, or else {ignore}")
+    if isinstance(rules.origin, str) and simplify(rules.origin) in simple:
+        layout["origin"] = rules.origin
+
     positions = {}
     for ours, theirs in layout.items():
-        if theirs is None and ours == "count":
+        if theirs is None:
             continue
         alike = [k for k, plain in enumerate(simple) if plain == simplify(theirs)]
-        if len(alike) > 1 and theirs in (columns or {}).values():
+        if len(alike) > 1 and theirs in (*(rules.columns or {}).values(), rules.origin):
             alike = [k for k in alike if header[k] == theirs] or alike
         if len(alike) != 1:
             raise ValueError(
@@ -81,9 +65,77 @@ def locate(header: Sequence[object], columns: Columns) -> dict[str, int]:
     return positions
 
 
+def _given(rules: Rules) -> Layout:
+    """Return the user's mapping, with our names spelled as we do."""
+    names = (*STATUS, *INTERVALS, "count")
+    ours = {simplify(name): name for name in names}
+    ours |= {simplify(short): name for name, short in SHORT.items()}
+    if unknown := [name for name in rules.columns or () if simplify(name) not in ours]:
+        raise ValueError(f"the columns are given for {unknown}, but must be for {list(names)}")
+    given = {ours[simplify(name)]: theirs for name, theirs in (rules.columns or {}).items()}
+    for name, theirs in given.items():
+        if theirs is None and name not in (*SECOND, "count"):
+            raise ValueError(f"the column for {name} cannot be left out")
+    return given
+
+
+def _layouts(present: set[str], rules: Rules) -> list[Layout]:
+    """List the layouts that a header with these simplified names may have."""
+    given = _given(rules)
+    kinds = [names for names in (STATUS, INTERVALS) if set(given) <= {*names, "count"}]
+    if not kinds:
+        raise ValueError(f"the columns mix names from {STATUS} and from {INTERVALS}")
+    declined = any(name in given and given[name] is None for name in SECOND)
+    has_second = any(name in given or simplify(name) in present for name in SECOND)
+    layouts: list[Layout] = []
+    for names in kinds:
+        if not declined:
+            layouts.append({name: name for name in names} | given)
+        if declined or not has_second:
+            first: Layout = {name: name for name in names if name not in SECOND}
+            for name in first.keys() & SHORT.keys():
+                if simplify(name) not in present:
+                    first[name] = SHORT[name]
+            layouts.append(first | {k: theirs for k, theirs in given.items() if k not in SECOND})
+    return layouts
+
+
+def _choose_layout(header: Sequence[object], rules: Rules) -> Layout:
+    """Return the one layout whose columns are all there, or say which are not."""
+    present = set(map(simplify, header))
+
+    def absent(layout: Layout) -> list[str]:
+        named = {ours: theirs for ours, theirs in layout.items() if theirs is not None}
+        return [ours for ours, theirs in named.items() if simplify(theirs) not in present]
+
+    layouts = _layouts(present, rules)
+    complete = [layout for layout in layouts if not absent(layout)]
+    if len(complete) == 1:
+        return complete[0]
+    if complete:
+        raise ValueError(
+            "there are columns for current status and for intervals; choose by naming one, as in "
+            + rules.say("columns", {"t": "t"})
+        )
+
+    nearest = max(layouts, key=lambda layout: len(layout) - len(absent(layout)))
+    lacking, given = absent(nearest), _given(rules)
+    fault = f"expected the columns {', '.join(STATUS)} or {', '.join(INTERVALS)}, but found"
+    if given or len(lacking) < len(nearest):
+        listed = [f"{nearest[ours]!r} for {ours}" if ours in given else ours for ours in lacking]
+        fault = f"there is no column {' or '.join(listed)}, among"
+    found = ", ".join(repr(str(name)[:40]) for name in header[:30])
+    example = rules.say("columns", {lacking[0]: "NAME"})
+    raise ValueError(f"{fault} {found}; give your own names, as in {example}")
+
+
 def own_names(used: Mapping[str, str]) -> tuple[tuple[str, str], tuple[str, str]]:
     """Name the two events and their time axes, given the table's name for each of our columns."""
-    own = {ours: name for ours, name in used.items() if name and simplify(name) != simplify(ours)}
+    own = {
+        ours: name
+        for ours, name in used.items()
+        if name and simplify(name) not in (simplify(ours), simplify(SHORT.get(ours, ours)))
+    }
     events, times = ["X", "Y"], ["t", "u"]
     for axis in 0, 1:
         left, right = INTERVALS[2 * axis : 2 * axis + 2]
@@ -96,11 +148,3 @@ def own_names(used: Mapping[str, str]) -> tuple[tuple[str, str], tuple[str, str]
     if events[0] == events[1]:
         events = ["X", "Y"]
     return (events[0], events[1]), (times[0], times[1])
-
-
-def parse_columns(text: str) -> dict[str, str | None]:
-    """Read "t=age,u=age" as a mapping. Nothing after the sign, as in "count=", gives None."""
-    pairs = [part.partition("=") for part in text.split(",") if part.strip()]
-    if not all(sign for _, sign, _ in pairs):
-        raise ValueError(f"columns must look like t=age,u=age, not {text!r}")
-    return {ours.strip(): theirs.strip() or None for ours, _, theirs in pairs}

@@ -1,29 +1,36 @@
 """The columns of a file or a frame as numbers, with what is needed to point back into it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import Bools
-from .._rows import Column, refuse, rows_called
+from .._rows import Column, Place, refuse, rows_called
 from .._text import count_of
-from .cells import Cells, decimal_mark, to_numbers
-from .headers import INTERVALS, STATUS, own_names
+from . import doubts
+from .cells import Cells, decimal_mark, explain_code, to_numbers
+from .codes import RESULTS, decode
+from .dates import in_unit, since_origin
+from .gaps import Event, settle_ends, settle_results
+from .headers import own_names
+from .noise import as_typed, without_noise
+from .rules import Rules
 
-# A note lists at most this many of the columns that are not used.
-LISTED = 8
+# The two columns of each event.
+STATUS_EVENTS = (("t", "delta1"), ("u", "delta2"))
+INTERVAL_EVENTS = (("L1", "R1"), ("L2", "R2"))
 
 
 class Table(NamedTuple):
-    """Four columns and their counts. A row that is left out has the count 0."""
+    """The columns of one event or of two, and their counts. A row that is left out counts 0."""
 
-    #: Whether the columns are t, u, delta1, delta2, and not L1, R1, L2, R2.
+    #: Whether an event has a time and a result, and not two ends.
     is_status: bool
-    columns: list[Column]
+    events: list[Event]
     counts: Column
-    #: Gives the user's name for a row, such as "line 12".
-    place: Callable[[int], str]
+    place: Place
     notes: tuple[str, ...]
     event_names: tuple[str, str]
     time_names: tuple[str, str]
@@ -33,64 +40,106 @@ def make_table(
     header: Sequence[object],
     positions: Mapping[str, int],
     cells: Mapping[str, Cells],
-    place: Callable[[int], str],
-    missing: str,
-    decimal: str | None = None,
+    place: Place,
+    rules: Rules,
     dots_may_group: bool = False,
 ) -> Table:
     """Convert the cells. Like their ``positions`` in the header, they go by our names."""
-    if missing not in ("error", "drop"):
-        raise ValueError(f'missing must be "error" or "drop", not {missing!r}')
     names = [str(name).strip() for name in header]
     used = {ours: names[k] for ours, k in positions.items()}
-    titles = {ours: f"column {theirs!r}" for ours, theirs in used.items()}
-    is_status, notes = "t" in used, []
+    is_status = "t" in used
+    if rules.stand_ins.size and (is_status or rules.origin is not None):
+        raise ValueError(
+            f"{rules.say('unbounded', 999)} is for intervals whose ends are numbers; for a code "
+            f"that means missing, set {rules.say('codes', {'COLUMN': {999: None}})}"
+        )
 
     with rows_called(place):
-        mark = decimal or decimal_mark(cells, titles, dots_may_group)
-        numbers = {
-            ours: to_numbers(titles[ours], cells[ours], mark, answers=ours in STATUS[2:])
-            for ours in used
-        }
-        columns = [numbers[ours] for ours in (STATUS if is_status else INTERVALS)]
-        counts = numbers.get("count", Column("the count", np.ones(len(columns[0].values))))
-        incomplete = _incomplete_rows(columns, counts, is_status, missing)
-    if incomplete.any():
-        notes.append(f"Left out {count_of(int(incomplete.sum()), 'row')} with a missing value.")
-        counts.values[incomplete] = 0
-    if not is_status and (n_blank := _unbound_blank_ends(columns, counts)):
-        notes.append(f"Read {count_of(n_blank, 'blank or NA end')} as unbounded.")
+        numbers = _convert(decode(cells, used, rules), used, rules, dots_may_group)
+        pairs = STATUS_EVENTS if is_status else INTERVAL_EVENTS
+        events = [(numbers[a], numbers[b]) for a, b in pairs if a in used]
+        counts = numbers.get("count", Column("the count", np.ones(len(events[0][0].values))))
+        vital = [numbers[ours] for ours in ("count", "origin") if ours in used]
+        notes = (settle_results if is_status else settle_ends)(events, counts, vital, rules)
+        in_use = counts.values > 0
+        times = [[event[0]] if is_status else list(event) for event in events]
+        if rules.near_ties == "merge":
+            notes += _remove_noise(times, in_use, rules)
+        _refuse_codes(events, is_status, in_use, rules)
 
-    unused = [repr(name) for k, name in enumerate(names) if name and k not in positions.values()]
-    if unused and "count" not in used:  # One of them might have been meant as the count.
-        listed = unused if len(unused) <= LISTED else [*unused[:LISTED], "..."]
-        notes.append(f"Each row is one subject. Not used: {', '.join(listed)}.")
-    return Table(is_status, columns, counts, place, tuple(notes), *own_names(used))
-
-
-def _incomplete_rows(columns: list[Column], counts: Column, is_status: bool, missing: str) -> Bools:
-    """Find the rows that lack a value that they need, and refuse them unless they may go."""
-    needed = [*columns, counts] if is_status else [counts]
-    gaps = [(np.isnan(column.values), "{0.name} is missing", column) for column in needed]
-    if not is_status:  # Such a row is more likely a footer than a subject.
-        all_blank = np.all([np.isnan(column.values) for column in columns], axis=0)
-        gaps.append((all_blank, "all four ends are blank", counts))
-
-    incomplete = np.zeros(len(counts.values), dtype=bool)
-    for gap, cause, column in gaps:
-        incomplete |= gap & (counts.values != 0)
-        if missing == "error":
-            refuse(incomplete, cause + "; set missing to 'drop' to leave such rows out", column)
-    if incomplete.size and incomplete.all():
-        raise ValueError("no subjects: every row has a missing value")
-    return incomplete
+    event_names, time_names = own_names(used)
+    if rules.origin is not None:
+        scale = f"{rules.unit or 'days'} since {used.get('origin', rules.origin)}"
+        time_names = scale, scale
+        notes += [f"Times are {scale}.", *doubts.on_early_dates([*chain(*times)], in_use)]
+    elif is_status:
+        named = {used[ours]: numbers[ours] for ours in ("t", "u") if ours in used}
+        notes += doubts.on_coded_times(named, in_use, rules)
+    else:
+        notes += doubts.on_stand_ins(events, in_use, rules)
+    unused = [name for k, name in enumerate(names) if name and k not in positions.values()]
+    notes += doubts.on_unused_columns(unused, is_status, has_count="count" in used)
+    return Table(is_status, events, counts, place, tuple(notes), event_names, time_names)
 
 
-def _unbound_blank_ends(columns: list[Column], counts: Column) -> int:
-    """Put an infinity in place of each blank end, and return how many there were."""
-    n_blank = 0
-    for column, infinity in zip(columns, (-np.inf, np.inf, -np.inf, np.inf), strict=True):
-        blank = np.isnan(column.values) & (counts.values > 0)
-        column.values[blank] = infinity
-        n_blank += int(blank.sum())
-    return n_blank
+def with_empty_rows(table: Table, n_empty: int) -> Table:
+    """Note the rows that were passed over. Each may be a spacer, or a subject never seen."""
+    note = f"Passed over {count_of(n_empty, 'row')} with nothing in any cell."
+    return table._replace(notes=(*table.notes, note)) if n_empty else table
+
+
+def title_of(name: object) -> str:
+    """Return what messages call a column."""
+    return f"column {str(name).strip()!r}"
+
+
+def _convert(
+    cells: Mapping[str, Cells], used: Mapping[str, str], rules: Rules, dots_may_group: bool
+) -> dict[str, Column]:
+    titles = {ours: title_of(theirs) for ours, theirs in used.items()}
+    times = {ours: cells[ours] for ours in used if ours not in (*RESULTS, "count")}
+    numbers = {}
+    if rules.origin is not None:
+        numbers = since_origin(times, titles, rules)
+    elif rules.unit:
+        numbers = {ours: in_unit(titles[ours], times[ours], rules) for ours in times}
+    rest = {ours: cells[ours] for ours in used if ours not in numbers}
+    mark = rules.decimal or decimal_mark(rest, titles, dots_may_group, rules)
+    for ours, column in rest.items():
+        numbers[ours] = to_numbers(titles[ours], column, mark, ours in RESULTS, rules)
+    return numbers
+
+
+def _remove_noise(times: list[list[Column]], in_use: Bools, rules: Rules) -> list[str]:
+    """Tie the times that are meant to be equal, in place. ``times`` has each event's columns."""
+    notes, keep = [], rules.say("near_ties", "keep")
+    for column in chain(*times):
+        if (typed := as_typed(column.values[in_use])) is not None:
+            column.values[in_use] = typed
+            notes = [f"Rounded times that were once 32-bit floats to six digits; {keep} does not."]
+
+    # With one event, the last is the first.
+    first, second = (np.array([c.values[in_use] for c in times[k]]) for k in (0, -1))
+    first, second, n_merged = without_noise(first, second)
+    for columns, merged in zip(times, (first, second), strict=False):
+        for column, values in zip(columns, merged, strict=True):
+            column.values[in_use] = values
+    if n_merged:
+        notes.append(f"Merged {n_merged:,} times that differ by rounding noise; {keep} does not.")
+    return notes
+
+
+def _refuse_codes(events: list[Event], is_status: bool, in_use: Bools, rules: Rules) -> None:
+    """Refuse a number that cannot be meant as one, and name the option that says what it means."""
+    for first, second in events:
+        if is_status and (bad := in_use & ~np.isin(second.values, (0, 1))).any():
+            advice = explain_code(f"{second.values[bad][0]:g}", rules) + ", and check what 1 means"
+            refuse(bad, "{0.name} is {0.value}, not 0 or 1", second, advice=advice)
+        if not is_status and (bad := in_use & (first.values > second.values)).any():
+            left, right, advice = first.values[bad][0], second.values[bad][0], ""
+            code = left if doubts.NINES.fullmatch(f"{left:.12g}") else right if right <= 0 else None
+            if code is not None and np.isfinite(code) and rules.origin is None:
+                option = rules.say("unbounded", doubts.shortest(float(abs(code))))
+                advice = f"if {code:g} stands for an unbounded end, set {option}"
+            cause = "{0.name} = {0.value} is greater than {1.name} = {1.value}"
+            refuse(bad, cause, first, second, advice=advice)

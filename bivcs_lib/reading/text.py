@@ -23,17 +23,40 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
-    b"\x1f\x8b": "compressed; unpack it first",
-    b"%PDF": "a PDF, not a CSV file",
+ZIP = b"PK\x03\x04"
+# How files of other kinds begin.
+OTHER_FORMATS = {
+    rb"PK\x03\x04": "a workbook or a zip archive; use read_excel for an .xlsx workbook",
+    rb"\xd0\xcf\x11\xe0": "an Excel workbook of the old kind, or with a password; save it as .xlsx",
+    rb"\x1f\x8b": "compressed; unpack it first",
+    rb"%PDF": "a PDF, not a table",
+}
+# The same for statistical packages, with the pandas function that reads them.
+PACKAGES = {
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01": ("Stata", "read_stata(path)"),
+    rb"\$FL[23]": ("SPSS", "read_spss(path)"),
+    rb"\x00{12}\xc2\xea\x81\x60": ("SAS", "read_sas(path, format='sas7bdat', encoding='infer')"),
+    rb"HEADER RECORD\*{7}LIB": ("SAS", "read_sas(path, format='xport', encoding='latin-1')"),
 }
 
 
-def read_text(source: Source, encoding: str | None) -> str:
+def refuse_other_formats(raw: bytes | bytearray) -> None:
+    """Say what a file is, and what to do with it, if it is known not to be text."""
+    for start, what in OTHER_FORMATS.items():
+        if re.match(start, raw):
+            raise ValueError(f"the file is {what}")
+    for start, (package, function) in PACKAGES.items():
+        if re.match(start, raw):
+            raise ValueError(
+                f"the file is from {package}; read it with frame = pandas.{function}, and pass "
+                "that to Observations.from_frame, or save it with frame.to_csv"
+            )
+
+
+def to_text(raw: bytearray, encoding: str | None) -> str:
     """Return a file's text, with a plain newline at the end of each line."""
-    text = _decode(_load(source), encoding).lstrip("\ufeff").rstrip("\x1a")
+    refuse_other_formats(raw)
+    text = _decode(raw, encoding).lstrip("\ufeff").rstrip("\x1a")
     for line_end in "\r\r\n", "\r\n", "\r":
         text = text.replace(line_end, "\n")
     if "\0" in text:
@@ -48,13 +71,14 @@ def lines_of(text: str) -> Iterator[str]:
     return (match[0] for match in re.finditer(r".*\n|.+", text))
 
 
-def _load(source: Source) -> bytearray:
+def load(source: Source) -> bytearray:
+    """Return the bytes of a file, unless they are too many."""
     if isinstance(source, str | os.PathLike):
         _check_size(os.path.getsize(source))
         with open(source, "rb") as file:
-            return _load(file)
+            return load(file)
     if not isinstance(source, io.BufferedIOBase | io.RawIOBase):
-        raise ValueError("read_csv needs a path, or a file opened in binary mode")
+        raise ValueError("the file must be given as a path, or opened in binary mode")
     raw = bytearray()
     while chunk := source.read(1 << 16):  # A pipe does not know its size.
         raw += chunk
@@ -67,13 +91,10 @@ def _load(source: Source) -> bytearray:
 def _check_size(n_bytes: int) -> None:
     if n_bytes > MAX_BYTES:
         raise ValueError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
-    require_memory(COPIES * n_bytes, f"reading {n_bytes / 1e6:,.0f} MB of text", SMALLER_FILE)
+    require_memory(COPIES * n_bytes, f"reading {n_bytes / 1e6:,.0f} MB", SMALLER_FILE)
 
 
 def _decode(raw: bytearray, encoding: str | None) -> str:
-    for start, what in NOT_TEXT.items():
-        if raw.startswith(start):
-            raise ValueError(f"the file is {what}")
     encoding = encoding or _evident_encoding(raw[:200])
     try:
         return raw.decode(encoding or "utf-8")

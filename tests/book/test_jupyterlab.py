@@ -138,8 +138,8 @@ def test_an_uploaded_file_is_fitted(lab):
     with lab("chapters/10_your_own_data.ipynb", kernel=True) as page:
         page.evaluate(RUN_CELLS, ["import bivcs_lib", "upload_form()"])
         with page.expect_file_chooser() as chooser:
-            page.get_by_role("button", name="CSV file").click()
+            page.get_by_role("button", name="CSV or xlsx").click()
         chooser.value.set_files(BOOK.parent / "bivcs_lib" / "data" / "coal_miners.csv")
-        form = page.locator(".widget-vbox", has_text="CSV file")
+        form = page.locator(".widget-vbox", has_text="CSV or xlsx")
         expect(form).to_contain_text("MLE from 18,282 subjects", timeout=PATIENCE)
         expect(form).to_contain_text("The fit of coal_miners.csv")
