@@ -36,14 +36,28 @@ def _as_floats(values: ArrayLike) -> Floats:
     return widen(array)
 
 
+def is_narrow(values: ArrayLike) -> bool:
+    """Say whether these are floats of 32 bits or fewer."""
+    dtype = np.asarray(values).dtype
+    return dtype.kind == "f" and dtype.itemsize < 8
+
+
 def widen(array: NDArray[Any]) -> Floats:
     """Return 64-bit floats. A 32-bit 0.1 becomes 0.1, and not 0.10000000149."""
-    if array.dtype.kind != "f" or array.dtype.itemsize >= 8:
+    if not is_narrow(array):
         return np.asarray(array, np.float64)
     distinct, which = np.unique(array, return_inverse=True)
     # A whole number is already right, and could lose its last digits.
     short = np.where(distinct == np.floor(distinct), distinct, distinct.astype(str).astype(float))
     return np.asarray(short[which].reshape(array.shape))
+
+
+def widen_in_place(values: Floats) -> None:
+    """Do the same to 64-bit copies of 32-bit floats, so that they stay tied with their twins."""
+    with np.errstate(over="ignore", under="ignore"):
+        single = values.astype(np.float32)
+    is_copy = single == values
+    values[is_copy] = widen(single[is_copy])
 
 
 def batches(count: int, cost_each: int, budget: int = ENTRIES) -> Iterator[slice]:

@@ -77,7 +77,7 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
         "--codes",
         default="",
         help="what results mean, such as 2=0,equivocal= (nothing is missing); age:-99= is for "
-        "one column",
+        "one column, and a backslash makes a comma or a colon plain",
     )
     add("--unbounded", default="", metavar="NUMBER", help="ends that stand for infinity, as 999")
     add("--origin", metavar="COLUMN", help="or a date, from which the dates in the file count")

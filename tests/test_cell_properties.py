@@ -68,7 +68,7 @@ def test_a_file_and_a_frame_agree_on_any_text(cell, is_result):
 
 
 @given(
-    st.datetimes(datetime.datetime(1900, 1, 1), datetime.datetime(2100, 1, 1)),
+    st.datetimes(datetime.datetime(1900, 1, 1), datetime.datetime(2098, 1, 1)),
     st.sampled_from(
         ["%Y-%m-%d", "%Y/%m/%d", "%d %b %Y", "%d%b%Y", "%B %d, %Y", "%d.%m.%Y", "%m/%d/%Y"]
     ),

@@ -4,6 +4,7 @@ import datetime
 import html
 import io
 import re
+import shlex
 
 import numpy as np
 import pandas as pd
@@ -83,11 +84,20 @@ def test_ages_less_the_age_at_entry_give_the_fit_of_the_clean_times(earliest):
         1.7e9 + np.array([0, 0.001, 1, 9e7]),
         1.7e15 + np.array([0, 1, 2, 9e13]),
         1e-15 * np.arange(4),
+        np.array([4, 5, 5.000000001, 6]),
         np.logspace(-12, 12, 200),
         np.random.default_rng(0).random(20_000),
         np.arange(1, 50) / 4096,
     ],
-    ids=["seconds", "microseconds", "tiny", "many powers", "dense", "binary fractions"],
+    ids=[
+        "seconds",
+        "microseconds",
+        "tiny",
+        "an offset",
+        "many powers",
+        "dense",
+        "binary fractions",
+    ],
 )
 def test_times_that_really_differ_stay_apart(times):
     data = bivcs.Observations.from_frame(pd.DataFrame({"t": times, "delta": 1}))
@@ -113,13 +123,75 @@ def test_a_32_bit_tenth_is_a_tenth():
         assert data.rectangles[1:, 1].tolist() == times[1:].tolist()
 
 
+def test_the_noise_of_32_bit_arithmetic():
+    rng = np.random.default_rng(1)
+    clean, entry = rng.integers(1, 7, 300) * 4 / 10, rng.integers(200, 700, 300) / 10
+    frame = pd.DataFrame({"t": np.float32(entry + clean) - np.float32(entry), "delta": 1})
+    assert_array_equal(bivcs.Observations.from_frame(frame).rectangles[:, 1], clean)
+    # In a file, nothing shows that these were 32-bit floats.
+    assert "only by rounding noise" in repr(by_csv(frame.to_csv(index=False)))
+
+
+def test_a_32_bit_float_stays_tied_with_its_64_bit_copy():
+    times = np.float32([1 / 3, 2 / 3, 0.1])
+    frame = pd.DataFrame({"L": times, "R": times.astype(float)})
+    for data in (
+        bivcs.Observations.from_frame(frame),
+        bivcs.Observations.from_intervals(frame.L, frame.R),
+    ):
+        assert_array_equal(data.rectangles[:, 0], data.rectangles[:, 1])
+
+
+def test_a_negative_stand_in_spares_the_real_time():
+    data = by_csv("L,R\n0,1\n1,-1\n", unbounded=-1)
+    assert data.rectangles[:, :2].tolist() == [[0, 1], [1, inf]]
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "is_suspect"),
+    [
+        ("Status1", 2, True),
+        ("smoking_status", 2, False),
+        ("cmvStatus", 1, True),
+        ("dead", 1, True),
+        ("WTMEC2YR", 2, True),
+        ("birth weight", 2, False),
+    ],
+)
+def test_which_unused_columns_get_a_caution(name, right, is_suspect):
+    assert ("Caution" in repr(by_csv(f"L,R,{name}\n1,{right},0\n"))) == is_suspect
+
+
+def test_codes_turn_booleans_round_and_say_if_they_match_nothing(read):
+    data = read("t,delta\n1,True\n2,False\n", codes={1: 0, 0: 1, "maybe": None})
+    assert data.rectangles[:, :2].tolist() == [[1, inf], [-inf, 2]]
+    assert data.notes == ("No cell has the code 'maybe'.",)
+
+
+@pytest.mark.parametrize("cell", ["<1:10", "pos, weak", "=?", "-", "it's"])
+def test_the_flag_that_a_message_gives_can_be_pasted(cell, tmp_path, capsys):
+    (path := tmp_path / "in.csv").write_text(f't,delta\n1,"{cell}"\n2,1\n')
+    assert command.main(["fit", str(path)]) == 1
+    flag = re.search("as in (.*) for no", capsys.readouterr().err)[1]
+    assert command.main(["fit", str(path), *shlex.split(flag)]) == 0
+    assert "(1, 2]" in capsys.readouterr().out
+
+
+def test_dates_that_a_spreadsheet_has_half_converted():
+    frame = pd.DataFrame({"t": [datetime.datetime(2021, 4, 3), "25/03/2021"], "delta": 1})
+    with pytest.raises(ValueError, match=r"row 1: .* may have swapped day and month"):
+        bivcs.Observations.from_frame(frame, origin="2021-03-01")
+    data = bivcs.Observations.from_frame(frame, origin="2021-03-01", date_order="dmy")
+    assert data.rectangles[:, 1].tolist() == [33, 24]
+
+
 def test_a_stand_in_for_infinity(read):
     text = text_of("stand_in_for_infinity")
     (caution,) = read(text).notes
     assert "999 in column 'R1' and column 'R2'" in caution and "unbounded=999" in caution
     data = read(text, unbounded=999)
     assert_array_equal(data.rectangles, frame_of(text).replace(999, inf))
-    assert data.notes == (f"Read {text.count('999')} ends of ±999 as unbounded.",)
+    assert data.notes == (f"Read {text.count('999')} ends of -999 or 999 as unbounded.",)
 
 
 def test_the_stand_ins_of_mlecens():
@@ -138,6 +210,7 @@ def test_the_stand_ins_of_mlecens():
         ("70,71\n71,80\n80,99\n72,73", True),
         ("1,2\n2,3\n3,5000\n2,5000\n1,5000", True),
         ("1,2\n2,3\n3,50", False),
+        ("1,2\n2,3\n3,999\n999,999", True),
         ("-99,2\n2,3\n3,Inf", True),
     ],
 )
@@ -236,7 +309,11 @@ def test_a_dash_is_a_no_beside_a_plus_and_otherwise_a_blank(read):
     assert results(read(text_of("plus_minus"))) == [[0, 0], [1, 0], [1, 1]]
     assert results(read("t,u,delta1,delta2\n1,1,+,−\n2,2,–,-\n")) == [[1, 0], [0, 0]]
     with pytest.raises(ValueError, match="column 'delta2' is missing"):
-        read("t,u,delta1,delta2\n1,1,+,1\n2,2,-,-\n")
+        read("t,u,delta1,delta2\n1,1,+,0\n2,2,-,-\n")
+    for doubtful in "t,delta\n1,-\n2,pos\n", "t,delta\n1,-\n2,+\n3,neg\n":
+        with pytest.raises(ValueError, match="may be a no or a blank"):
+            read(doubtful, missing="keep")
+        assert read(doubtful, codes={"-": 0}).rectangles[0, 0] == 1
 
 
 def test_one_and_two(read):
@@ -333,7 +410,11 @@ def test_durations():
         ("t,delta\n44000,1", {"origin": "2020-01-01"}, "not a date"),
         ("t,delta\n2021-02-30,1", {"origin": "2020-01-01"}, "an impossible date"),
         ("t,delta\n2021-01-01T10:00Z,1", {"origin": "2020-01-01"}, "has a time zone"),
-        ("L,R\n2021-01-01,9999-12-31", {"origin": "2020-01-01"}, "codes={'9999-12-31': None}"),
+        (
+            "L,R\n2021-01-01,9999-12-31",
+            {"origin": "2020-01-01"},
+            "codes={'R1': {'9999-12-31': None}}",
+        ),
         ("t,delta\n2021-01-01,1", {"origin": "born"}, "neither a column"),
         ("t,delta\n2021-01-01,1", {"origin": "01/02/2020"}, "a date like 2021-03-04"),
         ("t,delta\n3,1", {"unit": "years"}, "numbers need no unit"),
@@ -345,7 +426,7 @@ def test_durations():
         ("t,delta\nunknown,1", {}, "set codes={'unknown': None}"),
         ("t,delta\n3,1", {"columns": {"t": "age"}}, "no column 'age' for t, among 't', 'delta'"),
         ("t,delta1,delta2\n3,1,1", {}, "there is no column u,"),
-        ("L,R\n3,-1", {}, "set unbounded=1"),
+        ("L,R\n3,-1", {}, "set unbounded=-1"),
         ("L,R\n3,4", {"unbounded": "never"}, "unbounded must be a number"),
         ("L,R\n3,4", {"codes": {999: None}}, "name the column"),
     ],
@@ -424,7 +505,7 @@ def test_no_events_leave_room_above_zero():
 # A file, the options that it needs, a message without them, and a line of the summary with them.
 TYPED = [
     ("noisy_tie", {"near_ties": "keep"}, "{near_ties} does not", "only by rounding noise"),
-    ("stand_in_for_infinity", {"unbounded": "999"}, "set {unbounded}.", "ends of ±999"),
+    ("stand_in_for_infinity", {"unbounded": "999"}, "set {unbounded}.", "ends of -999 or 999"),
     ("codes_one_two", {"codes": "2=0"}, "as in {codes} for no", "reached by 9"),
     ("one_result_missing", {"missing": "keep"}, "set {missing} to", "Kept 2 rows"),
     (

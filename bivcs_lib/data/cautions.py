@@ -1,7 +1,7 @@
 """What every summary cautions against, however the observations were made."""
 
 from .._arrays import Floats, Ints
-from ..reading.noise import without_noise
+from ..reading.noise import DOUBLE, SINGLE, without_noise
 from .exact_times import INCONSISTENT, has_lonely_lines
 from .inspections import falls_with_time
 
@@ -10,7 +10,7 @@ def cautions(rectangles: Floats, counts: Ints, event_names: tuple[str, str]) -> 
     """Return a sentence or two for each sign that the estimate may mislead."""
     found = []
     by_event = rectangles[:, :2], rectangles[:, 2:]
-    _, _, n_close = without_noise(*by_event)
+    n_close = max(without_noise(*by_event, precision)[2] for precision in (DOUBLE, SINGLE))
     if n_close:
         found.append(
             f"Caution: {n_close:,} times differ from one another only by rounding noise, and count "

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
+from .._arrays import Floats, is_narrow, widen_in_place
 from .._rows import LARGEST_WHOLE, Column, as_column, refuse
 from ..reading.gaps import Event
 
@@ -32,13 +32,16 @@ def as_events(
         named |= second
     if counts is not None:
         named["counts"] = counts
-    columns = []
+    columns, has_narrow = [], False
     for name, values in named.items():
         if values is None:
             raise ValueError(
                 f"{name} must be given; only {' and '.join(second)} may both be left out"
             )
         columns.append(as_column(name, values))
+        has_narrow |= is_narrow(values)
+    for column in columns if has_narrow else ():
+        widen_in_place(column.values)
     lengths = [len(column.values) for column in columns]
     if min(lengths) != max(lengths):
         listing = ", ".join(f"{name} has {len(values)}" for name, values in columns)

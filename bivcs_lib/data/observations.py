@@ -178,7 +178,8 @@ class Observations(Immutable):
             ``{"2": 0, "equivocal": None}``. A word that means None is a blank in every column. For
             the codes of one column alone, nest them under its name: ``{"age": {-99: None}}``.
         unbounded : float or sequence of float
-            Interval ends that stand for infinity, such as 999. Their sign does not matter.
+            Interval ends that stand for infinity, such as 999 or −1. A positive number includes
+            its negative.
         origin : str or date, optional
             For times that are dates: the column of dates, or the one date, from which they count.
         unit : {"days", "hours", "weeks", "months", "years"}, optional
@@ -188,9 +189,10 @@ class Observations(Immutable):
             Needed only if no date tells whether 04/03/2021 has the day or the month first.
         near_ties : {"merge", "keep"}
             Whether to tie times that differ only by rounding noise, like 0.1 + 0.2 and 0.3. They
-            must agree to nine digits and six decimals, and lie ten million times closer together
+            must agree to 11 digits and six decimals, and lie ten million times closer together
             than to any other time. Merging also turns 0.10000000149011612, the trace of a 32-bit
-            float, back into 0.1.
+            float, back into 0.1. In columns of 32-bit floats it takes in their coarser noise, if
+            that is seen at three times or more, and at a fifth of all.
         decimal : {".", ","}, optional
             Needed only if cells of text leave it in doubt, as with 1,250.
 

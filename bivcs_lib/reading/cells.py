@@ -113,7 +113,7 @@ def to_numbers(name: str, cells: Cells, decimal: str, answers: bool, rules: Rule
     for row, cell in enumerate(as_objects(cells) if cells.dtype.kind in "mM" else cells):
         if is_absent(cell):
             numbers[row] = math.nan
-        elif isinstance(cell, datetime.timedelta):
+        elif isinstance(cell, datetime.timedelta | datetime.time):
             raise CellError(name, row, cell, f"a duration; set {rules.say('unit', 'days')}")
         elif isinstance(cell, datetime.date):
             raise CellError(name, row, cell, _needs_origin(rules))
@@ -166,6 +166,11 @@ def _from_text(name: str, row: int, cell: str, decimal: str, answers: bool, rule
         raise CellError(name, row, cell, "a time of day; give the time elapsed, as a number")
     if DATE.fullmatch(text):
         raise CellError(name, row, cell, _needs_origin(rules))
-    advice = "" if re.search(r"\d", text) else rules.say("codes", {cell.strip()[:60]: None})
-    advice = advice and f"; if it stands for a blank, set {advice}"
-    raise CellError(name, row, cell, f"which is not a number{advice}")
+    raise CellError(name, row, cell, f"which is not a number{advice_for_word(cell, rules)}")
+
+
+def advice_for_word(cell: str, rules: Rules) -> str:
+    """End a message on a time such as "unknown". One with digits is more likely a slip."""
+    if re.search(r"\d", cell):
+        return ""
+    return f"; if it stands for a blank, set {rules.say('codes', {cell.strip()[:60]: None})}"

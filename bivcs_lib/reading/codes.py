@@ -8,7 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from .cells import BLANK, REMEMBERED, Cells, as_objects, is_absent, plain
+from .cells import NO, REMEMBERED, CellError, Cells, as_objects, explain_code, is_absent, plain
 from .headers import simplify
 from .rules import Rules
 
@@ -18,12 +18,22 @@ Key = str | float
 Meanings = dict[Key, float | None]
 
 
-def decode(cells: Mapping[str, Cells], used: Mapping[str, str], rules: Rules) -> dict[str, Cells]:
-    """Replace the codes in some columns. ``used`` has the table's name for each of ours."""
+def decode(
+    cells: Mapping[str, Cells], used: Mapping[str, str], titles: Mapping[str, str], rules: Rules
+) -> tuple[dict[str, Cells], list[str]]:
+    """Replace the codes in some columns, and note those that were not found.
+
+    ``used`` has the table's name for each of our columns.
+    """
     meanings = _meanings(used, rules)
-    for ours in _with_dash_for_no(cells):
-        meanings[ours].setdefault("-", 0)
-    return {ours: _replace(column, meanings[ours]) for ours, column in cells.items()}
+    unseen = {code for column in meanings.values() for code in column}
+    _settle_dashes(cells, titles, meanings, rules)
+    decoded = {}
+    for ours, column in cells.items():
+        decoded[ours], seen = _replace(column, meanings[ours])
+        unseen -= seen
+    listed = sorted(repr(code).removesuffix(".0") for code in unseen)
+    return decoded, [f"No cell has the code {' or '.join(listed)}."] if unseen else []
 
 
 def _meanings(used: Mapping[str, str], rules: Rules) -> dict[str, Meanings]:
@@ -66,8 +76,10 @@ def _key(cell: object) -> Key:
     if is_absent(cell):
         return ""
     if isinstance(cell, datetime.date):
-        return cell.isoformat().removesuffix("T00:00:00")
+        return str(cell).removesuffix(" 00:00:00")
     text = plain(str(cell))
+    if text in ("true", "false"):
+        return float(text == "true")
     try:
         number = float(text.replace(",", "."))
     except ValueError:
@@ -75,27 +87,41 @@ def _key(cell: object) -> Key:
     return text if math.isnan(number) else number
 
 
-def _with_dash_for_no(cells: Mapping[str, Cells]) -> list[str]:
-    """List the results that are written as + and -. Elsewhere a dash is a blank."""
-    words = {
-        ours: {plain(cell) for cell in set(map(str, column))}
-        if column.dtype.kind in "OT"
-        else {"0"}
+def _settle_dashes(
+    cells: Mapping[str, Cells],
+    titles: Mapping[str, str],
+    meanings: dict[str, Meanings],
+    rules: Rules,
+) -> None:
+    """Make a dash a no where results are signs, and leave it a blank where no has another word."""
+    keys = {
+        ours: set(map(_key, set(map(str, column))))
         for ours, column in cells.items()
-        if ours in RESULTS
+        if ours in RESULTS and column.dtype.kind in "OT"
     }
-    if not any("+" in found for found in words.values()):
-        return []
-    # A column in which nobody is positive follows the other.
-    return [ours for ours, found in words.items() if "+" in found or found <= BLANK]
+    has_signs = any("+" in found for found in keys.values())
+    for ours, found in keys.items():
+        if "-" not in found or "-" in meanings[ours]:
+            continue
+        has_no = any(meanings[ours].get(key, key) in {0, *NO} for key in found)
+        if has_signs and not has_no:
+            meanings[ours]["-"] = 0
+        elif ("+" in found or not has_no) and rules.missing != "drop":
+            row = next(row for row, cell in enumerate(cells[ours]) if _key(cell) == "-")
+            fault = f"which may be a no or a blank; {explain_code('-', rules)}"
+            raise CellError(titles[ours], row, cells[ours][row], fault)
 
 
-def _replace(cells: Cells, meanings: Meanings) -> Cells:
+def _replace(cells: Cells, meanings: Meanings) -> tuple[Cells, set[Key]]:
+    """Return the cells with their meanings put in, and the codes that occurred."""
+    seen: set[Key] = set()
     if not meanings:
-        return cells
+        return cells, seen
     key_of_text = lru_cache(REMEMBERED)(_key)
     replaced = as_objects(cells)
     for row, cell in enumerate(replaced):
         key = key_of_text(cell) if isinstance(cell, str) else _key(cell)
-        replaced[row] = meanings.get(key, cell)
-    return replaced
+        if key in meanings:
+            replaced[row] = meanings[key]
+            seen.add(key)
+    return replaced, seen

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from numbers import Real
 
 import numpy as np
 
 from .._rows import Column
-from .cells import BLANK, CellError, Cells, as_objects, is_absent, plain
+from .cells import BLANK, CellError, Cells, advice_for_word, as_objects, is_absent, plain
 from .rules import DAYS_IN, Rules
 
 MONTHS = "january february march april may june july august september october november december"
@@ -23,6 +23,8 @@ CLEAR = [
     re.compile(rf"(?P<month>[a-z]{{3,9}})\.? (?P<day>\d\d?),? (?P<year>\d{{4}}){CLOCK}"),
 ]
 INFINITE = {"inf": np.inf, "+inf": np.inf, "infinity": np.inf, "-inf": -np.inf}
+# Databases write 2099-12-31 or 9999-12-31 for what has not happened.
+NEVER = 2099
 
 # A date, or a number for a cell that has none: NaN if it is blank, or an infinity.
 Moment = datetime | float
@@ -34,7 +36,7 @@ def since_origin(
     """Convert columns of dates. The origin's own column becomes 0, or NaN where it is blank."""
     objects = {ours: as_objects(column) for ours, column in cells.items()}
     order = rules.date_order or _evident_order(objects, titles, rules)
-    moments = {ours: _moments(titles[ours], objects[ours], order, rules) for ours in objects}
+    moments = {ours: _moments(ours, titles[ours], objects[ours], order, rules) for ours in objects}
     n_rows = len(next(iter(moments.values())))
     origins = moments["origin"] if "origin" in moments else [_fixed_origin(rules)] * n_rows
     unit = timedelta(days=DAYS_IN[rules.unit or "days"])
@@ -62,6 +64,8 @@ def in_unit(title: str, cells: Cells, rules: Rules) -> Column:
     for row, cell in enumerate(as_objects(cells)):
         if isinstance(cell, timedelta):
             times[row] = cell / unit
+        elif isinstance(cell, time):  # So a workbook holds a duration of less than a day.
+            times[row] = (datetime.combine(date.min, cell) - datetime.min) / unit
         elif isinstance(cell, date) or not (is_absent(cell) or plain(str(cell)) in BLANK):
             fault = (
                 f"which is not a duration; dates need {rules.say('origin', 'COLUMN')} beside the "
@@ -86,6 +90,8 @@ def _fixed_origin(rules: Rules) -> datetime:
 
 def _evident_order(cells: Mapping[str, Cells], titles: Mapping[str, str], rules: Rules) -> str:
     """Tell from a number above 12 whether the day comes first, or refuse to guess."""
+    for ours, column in cells.items():
+        _refuse_half_converted(titles[ours], column, rules)
     doubtful = None
     for ours, row, a, b in _numeric_dates(cells):
         if max(a, b) > 12:  # Any date in the other order is then refused as impossible.
@@ -98,6 +104,19 @@ def _evident_order(cells: Mapping[str, Cells], titles: Mapping[str, str], rules:
     return "dmy"
 
 
+def _refuse_half_converted(title: str, cells: Cells, rules: Rules) -> None:
+    """A spreadsheet that expects the other order swaps what dates it can, and leaves the rest."""
+    days = [cell.day for cell in cells if isinstance(cell, date) and not is_absent(cell)]
+    if days and max(days) <= 12:
+        for _, row, a, _ in _numeric_dates({title: cells}):
+            order = rules.say("date_order", "dmy" if a > 12 else "mdy")
+            fault = (
+                "text among true dates, in which a spreadsheet may have swapped day and month; "
+                f"check those, and if they are right set {order}"
+            )
+            raise CellError(title, row, cells[row], fault)
+
+
 def _numeric_dates(cells: Mapping[str, Cells]) -> Iterator[tuple[str, int, int, int]]:
     for ours, column in cells.items():
         for row, cell in enumerate(column):
@@ -105,15 +124,16 @@ def _numeric_dates(cells: Mapping[str, Cells]) -> Iterator[tuple[str, int, int, 
                 yield ours, row, int(match["a"]), int(match["b"])
 
 
-def _moments(title: str, cells: Cells, order: str, rules: Rules) -> list[Moment]:
+def _moments(ours: str, title: str, cells: Cells, order: str, rules: Rules) -> list[Moment]:
     moments = []
     for row, cell in enumerate(cells):
         try:
             moment = _moment(cell, order)
         except ValueError as error:
-            raise CellError(title, row, cell, str(error)) from None
-        if isinstance(moment, datetime) and moment.year == date.max.year:
-            code = rules.say("codes", {str(cell).removesuffix(" 00:00:00"): None})
+            fault = str(error) + advice_for_word(str(cell), rules)
+            raise CellError(title, row, cell, fault) from None
+        if isinstance(moment, datetime) and moment.year >= NEVER:
+            code = rules.say("codes", {ours: {str(cell).removesuffix(" 00:00:00"): None}})
             raise CellError(title, row, cell, f"which must stand for no date; set {code}")
         moments.append(moment)
     return moments

@@ -3,6 +3,9 @@
 import sys
 from typing import Any
 
+import numpy as np
+
+from .cells import Cells
 from .headers import locate
 from .rules import Rules
 from .tables import Table, make_table
@@ -10,16 +13,23 @@ from .tables import Table, make_table
 
 def frame_table(frame: Any, rules: Rules) -> Table:
     """Take the columns that hold the data. An error names a row by the frame's index."""
-    if _is_frame_of("pandas", frame):
-        index, by_position = frame.index, frame.iloc
-    elif _is_frame_of("polars", frame):
-        index, by_position = range(len(frame)), frame
-    else:
+    is_pandas = _is_frame_of("pandas", frame)
+    if not is_pandas and not _is_frame_of("polars", frame):
         raise ValueError(f"frame must be a pandas or Polars DataFrame, not {type(frame).__name__}")
-    header = list(frame.columns)
+    header, index = list(frame.columns), frame.index if is_pandas else range(len(frame))
     positions = locate(header, rules)
-    cells = {ours: by_position[:, k].to_numpy() for ours, k in positions.items()}
+    cells = {
+        ours: frame.iloc[:, k].to_numpy() if is_pandas else _from_polars(frame[:, k])
+        for ours, k in positions.items()
+    }
     return make_table(header, positions, cells, lambda row, _: f"row {index[row]}", rules)
+
+
+def _from_polars(series: Any) -> Cells:
+    """Floats keep their precision. Of the rest, NumPy's types would lose such things as a zone."""
+    if series.dtype.is_float():
+        return np.asarray(series.to_numpy())
+    return np.fromiter(series.to_list(), dtype=object)
 
 
 def _is_frame_of(package: str, frame: object) -> bool:

@@ -62,14 +62,14 @@ def settle_ends(
     n_blank, n_stand_ins, in_use = 0, 0, counts.values > 0
     for left, right in events:
         for end, infinity in (left, -np.inf), (right, np.inf):
-            blank, stands_in = _blank(end), np.isin(abs(end.values), rules.stand_ins)
+            blank, stands_in = _blank(end), np.isin(end.values, rules.stand_ins)
             end.values[blank | stands_in] = infinity
             n_blank += int((blank & in_use).sum())
             n_stand_ins += int((stands_in & in_use).sum())
     if n_blank:
         notes.append(f"Read {count_of(n_blank, 'blank or NA end')} as unbounded.")
     if rules.stand_ins.size:
-        listed = " or ".join(f"±{value:g}" for value in np.unique(rules.stand_ins))
+        listed = " or ".join(f"{value:g}" for value in rules.stand_ins)
         notes.append(f"Read {count_of(n_stand_ins, 'end')} of {listed} as unbounded.")
     return notes
 

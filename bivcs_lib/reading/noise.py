@@ -5,43 +5,56 @@ order of the times alone, so it would take the two for different visits. R's pac
 such times too. Our rule is stricter, so that clock times in seconds stay apart.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._arrays import Floats
 
-# Times are close if they differ by less than this share of their size, or of a typical time's.
-CLOSE = 1e-9
-# And by less than this, since clocks count from 1970 in seconds and parts of them.
-WIDEST = 5e-7
-# A run of close times is noise if any other time is so many times further off than the run is wide.
-# That seldom happens by chance, even among a million times.
-ISOLATION = 1e7
-# A merged time is rounded to so many digits, if it then stays close.
-DIGITS = 7
+
+class Precision(NamedTuple):
+    """What counts as the noise of one kind of float."""
+
+    #: Two times are close if they differ by less than this share of their size, or of a typical
+    #: time's. They must also differ by less than ``widest``, since clocks count from 1970.
+    close: float
+    widest: float
+    #: A run of close times is noise if all others are so many times further off than it is wide.
+    isolation: float
+    #: Where that can happen by chance, it must happen so often, and to such a share of the runs.
+    least_runs: int
+    least_share: float
 
 
-def without_noise(first: Floats, second: Floats) -> tuple[Floats, Floats, int]:
+DOUBLE = Precision(close=1e-11, widest=5e-7, isolation=1e7, least_runs=1, least_share=0)
+SINGLE = Precision(close=5e-4, widest=5e-4, isolation=100, least_runs=3, least_share=0.2)
+
+
+def without_noise(
+    first: Floats, second: Floats, precision: Precision
+) -> tuple[Floats, Floats, int]:
     """Tie the near ties among the times of both events. Also count the times that this unites."""
     by_axis = [np.unique(times[np.isfinite(times)]) for times in (first, second)]
     distinct = np.union1d(*by_axis)
     if len(distinct) < 2:
         return first, second, 0
-    # The two axes may have different units, and the smaller is the safer.
-    typical = min(float(np.median(abs(times))) for times in by_axis if len(times))
     with np.errstate(over="ignore", under="ignore"):
-        gaps = np.diff(distinct)
-        is_close = gaps < np.minimum(CLOSE * np.maximum(abs(distinct[1:]), typical), WIDEST)
-        starts = np.flatnonzero(np.append(True, ~is_close))
+        # The two axes may have different units, and the smaller is the safer.
+        typical = min(float(np.median(abs(times))) for times in by_axis if len(times))
+        reach = np.minimum(precision.close * np.maximum(abs(distinct), typical), precision.widest)
+        gaps = np.diff(distinct, prepend=-np.inf, append=np.inf)
+        starts = np.flatnonzero(gaps[:-1] >= reach)
         ends = np.append(starts[1:], len(distinct)) - 1
-        around = np.concatenate(([np.inf], gaps, [np.inf]))
-        room = np.minimum(around[starts], around[ends + 1])
-        is_noise = (ends > starts) & (ISOLATION * (distinct[ends] - distinct[starts]) < room)
-    if not is_noise.any():
+        widths, room = distinct[ends] - distinct[starts], np.minimum(gaps[starts], gaps[ends + 1])
+        is_noise = (ends > starts) & (precision.isolation * widths < room)
+    if is_noise.sum() < precision.least_runs or is_noise.mean() < precision.least_share:
         return first, second, 0
 
     merged = distinct.copy()
-    for start, end in zip(starts[is_noise], ends[is_noise], strict=True):
-        merged[start : end + 1] = _plainest(distinct[start : end + 1], typical)
+    for start, end, width in zip(starts[is_noise], ends[is_noise], widths[is_noise], strict=True):
+        # The merged time may lie a little outside its run, but must stay far from any other.
+        leeway = min(reach[start], width * precision.isolation / 10)
+        merged[start : end + 1] = _plainest(distinct[start : end + 1], leeway)
     first, second = first.copy(), second.copy()
     for times in first, second:
         finite = np.isfinite(times)
@@ -49,15 +62,13 @@ def without_noise(first: Floats, second: Floats) -> tuple[Floats, Floats, int]:
     return first, second, int((ends - starts + 1)[is_noise].sum())
 
 
-def _plainest(run: Floats, typical: float) -> float:
+def _plainest(run: Floats, leeway: float) -> float:
     """Return the time that a user would ask about, such as 2.2 for 2.1999999999999997."""
-    width, middle = run[-1] - run[0], float(np.median(run))
-    # It may lie a little outside the run, but must stay far from any other time.
-    reach = min(CLOSE * max(abs(middle), typical), WIDEST, width * ISOLATION / 10)
-    for candidate in 0.0, float(f"{middle:.{DIGITS}g}"):
-        if abs(candidate - middle) <= reach:
+    middle = float(run[len(run) // 2])
+    for candidate in 0.0, *(float(f"{middle:.{digits}g}") for digits in range(1, 8)):
+        if abs(candidate - middle) <= leeway:
             return candidate
-    return float(min(run.tolist(), key=lambda time: len(repr(time))))
+    return middle
 
 
 def as_typed(times: Floats) -> Floats | None:

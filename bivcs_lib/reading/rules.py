@@ -58,8 +58,9 @@ class Rules:
 
     @property
     def stand_ins(self) -> Floats:
-        """The numbers that stand for an unbounded end, with either sign."""
-        return abs(floats_or_nan(self.unbounded).ravel())
+        """The numbers that stand for an unbounded end. A positive one brings its negative."""
+        given = floats_or_nan(self.unbounded).ravel()
+        return np.union1d(given, -given[given > 0])
 
 
 def rules_from_text(typed: Mapping[str, Any], say: Wording) -> Rules:

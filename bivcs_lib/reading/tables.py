@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools
+from .._arrays import Bools, is_narrow, widen_in_place
 from .._rows import Column, Place, refuse, rows_called
 from .._text import count_of
 from . import doubts
@@ -15,12 +15,13 @@ from .codes import RESULTS, decode
 from .dates import in_unit, since_origin
 from .gaps import Event, settle_ends, settle_results
 from .headers import own_names
-from .noise import as_typed, without_noise
+from .noise import DOUBLE, SINGLE, Precision, as_typed, without_noise
 from .rules import Rules
 
 # The two columns of each event.
 STATUS_EVENTS = (("t", "delta1"), ("u", "delta2"))
 INTERVAL_EVENTS = (("L1", "R1"), ("L2", "R2"))
+NOT_TIMES = (*RESULTS, "count")
 
 
 class Table(NamedTuple):
@@ -47,7 +48,9 @@ def make_table(
     """Convert the cells. Like their ``positions`` in the header, they go by our names."""
     names = [str(name).strip() for name in header]
     used = {ours: names[k] for ours, k in positions.items()}
+    titles = {ours: title_of(theirs) for ours, theirs in used.items()}
     is_status = "t" in used
+    is_single = any(is_narrow(cells[ours]) for ours in used if ours not in NOT_TIMES)
     if rules.stand_ins.size and (is_status or rules.origin is not None):
         raise ValueError(
             f"{rules.say('unbounded', 999)} is for intervals whose ends are numbers; for a code "
@@ -55,16 +58,21 @@ def make_table(
         )
 
     with rows_called(place):
-        numbers = _convert(decode(cells, used, rules), used, rules, dots_may_group)
+        decoded, notes = decode(cells, used, titles, rules)
+        numbers = _convert(decoded, titles, rules, dots_may_group)
         pairs = STATUS_EVENTS if is_status else INTERVAL_EVENTS
         events = [(numbers[a], numbers[b]) for a, b in pairs if a in used]
         counts = numbers.get("count", Column("the count", np.ones(len(events[0][0].values))))
         vital = [numbers[ours] for ours in ("count", "origin") if ours in used]
-        notes = (settle_results if is_status else settle_ends)(events, counts, vital, rules)
+        notes += (settle_results if is_status else settle_ends)(events, counts, vital, rules)
         in_use = counts.values > 0
         times = [[event[0]] if is_status else list(event) for event in events]
+        for column in chain(*times) if is_single else ():
+            widen_in_place(column.values)
         if rules.near_ties == "merge":
-            notes += _remove_noise(times, in_use, rules)
+            notes += _remove_noise(
+                times, in_use, [DOUBLE, SINGLE] if is_single else [DOUBLE], rules
+            )
         _refuse_codes(events, is_status, in_use, rules)
 
     event_names, time_names = own_names(used)
@@ -78,7 +86,7 @@ def make_table(
     else:
         notes += doubts.on_stand_ins(events, in_use, rules)
     unused = [name for k, name in enumerate(names) if name and k not in positions.values()]
-    notes += doubts.on_unused_columns(unused, is_status, has_count="count" in used)
+    notes += doubts.on_unused_columns(unused, [] if is_status else events, "count" in used)
     return Table(is_status, events, counts, place, tuple(notes), event_names, time_names)
 
 
@@ -94,23 +102,24 @@ def title_of(name: object) -> str:
 
 
 def _convert(
-    cells: Mapping[str, Cells], used: Mapping[str, str], rules: Rules, dots_may_group: bool
+    cells: Mapping[str, Cells], titles: Mapping[str, str], rules: Rules, dots_may_group: bool
 ) -> dict[str, Column]:
-    titles = {ours: title_of(theirs) for ours, theirs in used.items()}
-    times = {ours: cells[ours] for ours in used if ours not in (*RESULTS, "count")}
+    times = {ours: cells[ours] for ours in cells if ours not in NOT_TIMES}
     numbers = {}
     if rules.origin is not None:
         numbers = since_origin(times, titles, rules)
     elif rules.unit:
         numbers = {ours: in_unit(titles[ours], times[ours], rules) for ours in times}
-    rest = {ours: cells[ours] for ours in used if ours not in numbers}
+    rest = {ours: cells[ours] for ours in cells if ours not in numbers}
     mark = rules.decimal or decimal_mark(rest, titles, dots_may_group, rules)
     for ours, column in rest.items():
         numbers[ours] = to_numbers(titles[ours], column, mark, ours in RESULTS, rules)
     return numbers
 
 
-def _remove_noise(times: list[list[Column]], in_use: Bools, rules: Rules) -> list[str]:
+def _remove_noise(
+    times: list[list[Column]], in_use: Bools, precisions: list[Precision], rules: Rules
+) -> list[str]:
     """Tie the times that are meant to be equal, in place. ``times`` has each event's columns."""
     notes, keep = [], rules.say("near_ties", "keep")
     for column in chain(*times):
@@ -120,7 +129,10 @@ def _remove_noise(times: list[list[Column]], in_use: Bools, rules: Rules) -> lis
 
     # With one event, the last is the first.
     first, second = (np.array([c.values[in_use] for c in times[k]]) for k in (0, -1))
-    first, second, n_merged = without_noise(first, second)
+    n_merged = 0
+    for precision in precisions:
+        first, second, count = without_noise(first, second, precision)
+        n_merged += count
     for columns, merged in zip(times, (first, second), strict=False):
         for column, values in zip(columns, merged, strict=True):
             column.values[in_use] = values
@@ -136,10 +148,7 @@ def _refuse_codes(events: list[Event], is_status: bool, in_use: Bools, rules: Ru
             advice = explain_code(f"{second.values[bad][0]:g}", rules) + ", and check what 1 means"
             refuse(bad, "{0.name} is {0.value}, not 0 or 1", second, advice=advice)
         if not is_status and (bad := in_use & (first.values > second.values)).any():
-            left, right, advice = first.values[bad][0], second.values[bad][0], ""
-            code = left if doubts.NINES.fullmatch(f"{left:.12g}") else right if right <= 0 else None
-            if code is not None and np.isfinite(code) and rules.origin is None:
-                option = rules.say("unbounded", doubts.shortest(float(abs(code))))
-                advice = f"if {code:g} stands for an unbounded end, set {option}"
+            left, right = float(first.values[bad][0]), float(second.values[bad][0])
+            advice = doubts.on_reversed_ends(left, right, rules)
             cause = "{0.name} = {0.value} is greater than {1.name} = {1.value}"
             refuse(bad, cause, first, second, advice=advice)
