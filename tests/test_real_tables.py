@@ -310,6 +310,7 @@ def test_a_dash_is_a_no_beside_a_plus_and_otherwise_a_blank(read):
     assert results(read("t,u,delta1,delta2\n1,1,+,−\n2,2,–,-\n")) == [[1, 0], [0, 0]]
     with pytest.raises(ValueError, match="column 'delta2' is missing"):
         read("t,u,delta1,delta2\n1,1,+,0\n2,2,-,-\n")
+    assert read("t,delta,count\n1,-,0\n2,1,3\n").n_subjects == 3
     for doubtful in "t,delta\n1,-\n2,pos\n", "t,delta\n1,-\n2,+\n3,neg\n":
         with pytest.raises(ValueError, match="may be a no or a blank"):
             read(doubtful, missing="keep")

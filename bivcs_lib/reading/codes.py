@@ -107,9 +107,10 @@ def _settle_dashes(
         if has_signs and not has_no:
             meanings[ours]["-"] = 0
         elif ("+" in found or not has_no) and rules.missing != "drop":
-            row = next(row for row, cell in enumerate(cells[ours]) if _key(cell) == "-")
-            fault = f"which may be a no or a blank; {explain_code('-', rules)}"
-            raise CellError(titles[ours], row, cells[ours][row], fault)
+            for row, cell in enumerate(cells[ours]):
+                if _key(cell) == "-" and ("count" not in cells or _key(cells["count"][row]) != 0):
+                    fault = f"which may be a no or a blank; {explain_code('-', rules)}"
+                    raise CellError(titles[ours], row, cell, fault)
 
 
 def _replace(cells: Cells, meanings: Meanings) -> tuple[Cells, set[Key]]:

@@ -17,7 +17,7 @@ from .tables import Table, make_table, title_of, with_empty_rows
 from .text import MAX_BYTES, SMALLER_FILE, ZIP, refuse_other_formats
 
 # The measured peak, rounded up, for each byte of the unpacked workbook.
-BYTES_PER_BYTE = 4
+BYTES_PER_BYTE = 5
 
 Row = list[object]
 
