@@ -96,7 +96,7 @@ def test_coarsening_by_hand():
         ((0.26, 0.29), (0.2, 0.3)),
     ]
     before, after = np.transpose(rows, (1, 2, 0))
-    data = bivcs.Observations.from_intervals(*before, [1.23] * 8, [4.56] * 8, counts=range(1, 9))
+    data = bivcs.Observations.from_intervals(*before, [1.23] * 8, [4.56] * 8, counts=[1, 2] * 4)
     coarse = data.coarsen(0.1)
     assert_array_equal(coarse.rectangles.T, [*after, *data.rectangles.T[2:]])
     assert_array_equal(coarse.counts, data.counts)
@@ -167,3 +167,18 @@ def test_the_command(tmp_path, capsys, recwarn, monkeypatch):
     assert "X to multiples of 0.25" in out and "Y to multiples of 0.1" in out
     monkeypatch.setattr(Problem, "solve", lambda *_: 1 / 0)
     assert "may take a minute" in run(sample("pairs", 4000))[2]
+
+
+@pytest.mark.parametrize("closed", ["right", "both"])
+def test_the_last_day_of_a_study_is_not_rounded(closed):
+    hidden = np.random.default_rng(1).random(400)
+    left, right = np.minimum(hidden, 0.56), np.where(hidden <= 0.56, hidden, np.inf)
+    fit = bivcs.mle(bivcs.Observations.from_intervals(left, right, closed=closed).coarsen(0.1))
+    assert fit.cdf(0.56, np.inf) == pytest.approx(np.mean(hidden <= 0.56))
+    assert bivcs.likelihood_interval(fit, 0.6, np.inf).high == 1
+
+
+def test_no_follow_up_is_rounded_beyond_the_longest():
+    data = bivcs.Observations.from_intervals([0.52, 0.555, 0.56], [0.52, np.inf, np.inf])
+    ends = data.coarsen(0.1).rectangles[:, :2]
+    assert ends.tolist() == [[0.5, 0.56], [0.56, np.inf], [0.56, np.inf]]

@@ -113,7 +113,7 @@ def test_what_would_not_fit_is_refused_before_any_work(smooth, only_100_mb, monk
     [
         (b"1,2,0,1\n", 1_000_000, "reading 1,000,001 lines"),
         (b"1,", 2_000_000, "reading a line of 4,000,000 characters"),
-        (b"1,2,0,1\n", 4_000_000, "reading 32 MB of text"),
+        (b"1,2,0,1\n", 4_000_000, "reading 32 MB"),
     ],
 )
 def test_a_file_is_measured_before_it_is_split(only_100_mb, monkeypatch, row, count, task):

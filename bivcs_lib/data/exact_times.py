@@ -7,6 +7,7 @@ exact time, nothing tells the MLE where on the line to put the mass, however lar
 import math
 from fractions import Fraction
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
@@ -76,23 +77,64 @@ def width_pair(width: object) -> list[float | None]:
     return widths
 
 
-def on_cells(intervals: Floats, closed: str, width: float) -> Floats:
-    """Return intervals (L, R] whose ends are multiples of the width, as for ``coarsen``."""
-    left, right = intervals.T
-    if abs(intervals[np.isfinite(intervals)]).max() / width > 1e12:
-        raise ValueError(f"the width {width:g} is too small for times of this size")
-    # 3 × 0.1 is not the 0.3 that a user will ask about, but 3 × 1 / 10 is.
-    step = Fraction(width).limit_denominator(10**9)
-    numerator, denominator = step.as_integer_ratio() if float(step) == width else (width, 1)
+def fixed_ends(intervals: Floats, counts: Ints) -> Floats:
+    """Return the censoring times that must not move: those that many share, and the last of all.
 
-    def line(number: Floats) -> Floats:
-        return number * numerator / denominator + 0.0  # The sum turns −0 into 0.
+    Where a study ends on a fixed day, rounding that day would invent follow-up, or lose it.
+    """
+    is_end = np.isfinite(intervals) & (intervals[:, :1] < intervals[:, 1:])
+    ends, which = np.unique(intervals[is_end], return_inverse=True)
+    subjects = np.bincount(which, np.column_stack((counts, counts))[is_end])
+    is_shared = subjects >= max(SHARED_BY, LEAST_SHARE * counts.sum())
+    lost = intervals[np.isinf(intervals[:, 1]), 0].max(initial=-np.inf)
+    is_last = (ends == lost) & (ends == intervals[np.isfinite(intervals)].max())
+    return np.asarray(ends[is_shared | is_last])
 
-    first, last = np.round(left / width), np.round(right / width)
-    vanishes = first == last
-    middle = (left[vanishes] + right[vanishes]) / 2
-    last[vanishes] += line(last[vanishes]) < middle
-    first[vanishes] = last[vanishes] - 1
-    if closed == "both":  # A left end that lies on a line must stay inside.
-        first[np.isfinite(left) & (line(first) == left)] -= 1
-    return np.column_stack((line(first), line(last)))
+
+class Grid(NamedTuple):
+    """Lines at the multiples of a width, and at some ``extra`` times, which are sorted."""
+
+    width: float
+    extra: Floats
+
+    def multiple(self, number: Floats) -> Floats:
+        """3 × 0.1 is not the 0.3 that a user will ask about, but 3 × 1 / 10 is."""
+        step = Fraction(self.width).limit_denominator(10**9)
+        above, below = step.as_integer_ratio() if float(step) == self.width else (self.width, 1)
+        return number * above / below + 0.0  # The sum turns −0 into 0.
+
+    def cell(self, times: Floats) -> tuple[Floats, Floats]:
+        """Return the lines around finite times, with the first < the time ≤ the second."""
+        number = np.round(times / self.width)
+        number += self.multiple(number) < times
+        extra = np.concatenate(([-np.inf], self.extra, [np.inf]))
+        next_extra = extra.searchsorted(times)
+        return (
+            np.maximum(self.multiple(number - 1), extra[next_extra - 1]),
+            np.minimum(self.multiple(number), extra[next_extra]),
+        )
+
+    def nearest(self, times: Floats) -> Floats:
+        """Return the nearest lines to finite times. Half of the ties go either way."""
+        nearest = self.multiple(np.round(times / self.width))
+        for line in self.extra:
+            nearest[abs(times - line) < abs(times - nearest)] = line
+        return nearest
+
+
+def on_cells(intervals: Floats, closed: str, grid: Grid) -> Floats:
+    """Return intervals (L, R] whose ends are lines of the grid, as for ``coarsen``."""
+    finite, moved = np.isfinite(intervals), intervals.copy()
+    if abs(intervals[finite]).max() / grid.width > 1e12:
+        raise ValueError(f"the width {grid.width:g} is too small for times of this size")
+    moved[finite] = grid.nearest(intervals[finite])
+    vanishes = moved[:, 0] == moved[:, 1]
+    moved[vanishes] = np.column_stack(grid.cell(intervals[vanishes].mean(axis=1)))
+    if closed == "both":
+        # A left end that lies on a line must stay inside. But a censored subject is not to share
+        # the cell of earlier events, unless some event was at that very time.
+        left = intervals[:, 0]
+        is_wanted = finite[:, 1] | np.isin(left, exact_times(intervals))
+        on_line = finite[:, 0] & (moved[:, 0] == left) & is_wanted
+        moved[on_line, 0], _ = grid.cell(left[on_line])
+    return moved

@@ -16,7 +16,9 @@ from ..reading.tables import Table
 from .cautions import cautions
 from .checks import as_events, closed_pair, interval_ends, status_ends
 from .exact_times import (
+    Grid,
     exact_times,
+    fixed_ends,
     has_lonely_lines,
     on_cells,
     usual_width,
@@ -264,7 +266,9 @@ class Observations(Immutable):
 
         On an axis with exact times, every other end moves to the nearest line, and an interval
         that would then vanish becomes a cell. (Moving all ends outwards would leave a bias of the
-        order of the width.) An axis with no exact times stays as it is.
+        order of the width.) A censoring time that 2% of the subjects share, and at least five,
+        stays where it is as one more line, and so does the end of the longest follow-up. An axis
+        with no exact times stays as it is.
 
         Parameters
         ----------
@@ -290,19 +294,19 @@ class Observations(Immutable):
 
         Examples
         --------
-        >>> data = Observations.from_intervals([0.7, 2.8], [0.7, np.inf], [1, 0], [4, 3])
+        >>> data = Observations.from_intervals([0.7, 2.8], [0.7, 4.1], [1, 0], [4, 3])
         >>> data.coarsen(1).rectangles
-        array([[ 0.,  1.,  1.,  4.],
-               [ 3., inf,  0.,  3.]])
+        array([[0., 1., 1., 4.],
+               [3., 4., 0., 3.]])
         """
         rectangles, closed, notes = self.rectangles.copy(), list(self.closed), []
         for axis, given in enumerate(width_pair(width)):
             intervals = rectangles[:, 2 * axis : 2 * axis + 2]
             times = exact_times(intervals)
             if len(times) >= (1 if given else 2):
-                size = given or usual_width(times)
-                intervals[:], closed[axis] = on_cells(intervals, closed[axis], size), "right"
-                name = self.event_names[axis]
+                grid = Grid(given or usual_width(times), fixed_ends(intervals, self.counts))
+                intervals[:], closed[axis] = on_cells(intervals, closed[axis], grid), "right"
+                name, size = self.event_names[axis], grid.width
                 notes.append(f"Coarsened {name} to multiples of {size:g}; read it at those times.")
         if not notes:
             raise ValueError("there is nothing to coarsen: these data have too few exact times")
