@@ -12,6 +12,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
 from multiprocessing import get_context
@@ -38,7 +39,8 @@ WITH_PEERS = [
     ("right_censored", 1000),
     ("right_censored", 2000),
 ]
-ALONE = [("exact", 5000), *[("cs", n) for n in (5000, 10**4, 10**5, 10**6)]]
+ALONE = [("exact", 5000), ("right_censored", 4000)]
+ALONE += [("cs", n) for n in (5000, 10**4, 10**5, 10**6)]
 ALONE += [("case2", n) for n in (10**4, 10**5, 10**6)]
 START_UP = """
 from time import perf_counter as now
@@ -54,6 +56,7 @@ def time_ours(kind: str, n: int) -> dict[str, Any]:
     """Return the median time of warm fits, and what else is reported of one sample."""
     import resource
 
+    warnings.simplefilter("ignore", bivcs.SlowFitWarning)
     bivcs.mle(bivcs.datasets.betensky_finkelstein())
     raw, fits = columns(kind, n), []
     first = repeat(lambda: fits.append(bivcs.mle(observations(kind, raw))), number=1, repeat=1)[0]

@@ -22,6 +22,10 @@ def columns(kind: str, n: int) -> Columns:
     hidden = model.draw(n, rng=rng).T
     if kind == "exact":
         return hidden.repeat(2, axis=0)
+    if kind == "right_censored":
+        last = rng.uniform(0, 2, (2, n))
+        left, right = np.minimum(hidden, last), np.where(hidden <= last, hidden, np.inf)
+        return np.array([left[0], right[0], left[1], right[1]])
     if kind != "case2":
         raise ValueError(f"there is no sample of the kind {kind!r} with {n} subjects")
     ends = []
