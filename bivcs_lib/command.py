@@ -76,7 +76,7 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--codes",
         default="",
-        help="what results mean, such as 2=0,equivocal= (nothing is missing); age:-99= is for "
+        help="what results mean, such as 2=0,equivocal= (empty for missing); age:-99= is for "
         "one column, and a backslash makes a comma or a colon plain",
     )
     add("--unbounded", default="", metavar="NUMBER", help="ends that stand for infinity, as 999")

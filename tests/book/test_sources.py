@@ -51,7 +51,7 @@ def test_links_lead_to_what_they_name(path):
         assert target in SOURCES, file
         if target.stem == "bibliography" and anchor:
             entry = ENTRIES[anchor]
-            names = [person.last_names[0] for person in entry.persons["author"]]
+            names = [" ".join(p.prelast_names + p.last_names) for p in entry.persons["author"]]
             who = " and ".join(names) if len(names) < 3 else f"{names[0]} et al."
             assert text in (f"{who} ({entry.fields['year']})", f"{who}, {entry.fields['year']}")
         elif anchor:
