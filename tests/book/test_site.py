@@ -85,7 +85,9 @@ def test_a_reader_searches_for_fenchel_and_finds_the_chapter(browser, root, widt
         page.locator("#search-results a", has_text="The Fenchel conditions").first.click()
         expect(page).to_have_url(re.compile(f"{re.escape(root)}/chapters/03_fenchel_conditions"))
         expect(page.locator("article mjx-container").first).to_be_visible()
-        page.wait_for_load_state("networkidle")
+        # "networkidle" sometimes never comes here, so wait for each thing that the page fetches.
+        page.wait_for_load_state("load")
+        page.evaluate("MathJax.startup.promise.then(() => document.fonts.ready).then(() => null)")
         assert page.faults == []
 
 
