@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+DateOrDuration = datetime.date | datetime.timedelta | np.datetime64 | np.timedelta64
 
 # The entries of a temporary array that is made once for each batch: 2 MB of floats.
 ENTRIES = 1 << 18
@@ -27,9 +28,8 @@ def broadcast_floats(**named: ArrayLike) -> tuple[Floats, ...]:
 def _as_floats(values: ArrayLike) -> Floats:
     """NumPy would count a duration in its own unit, such as nanoseconds, and take None for NaN."""
     array = np.asarray(values)
-    in_time = datetime.date | datetime.timedelta | np.datetime64 | np.timedelta64
     objects = array.ravel().tolist() if array.dtype.kind == "O" else []
-    if array.dtype.kind in "mM" or any(isinstance(entry, in_time) for entry in objects):
+    if array.dtype.kind in "mM" or any(isinstance(entry, DateOrDuration) for entry in objects):
         raise TypeError("found a date or a duration; give a number, in the unit of the data")
     if any(entry is None for entry in objects):
         raise TypeError("found None; for a margin, give inf")

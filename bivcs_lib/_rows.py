@@ -1,6 +1,5 @@
 """Columns of numbers under the names that a user knows them by, and errors that point at a row."""
 
-import datetime
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -10,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Bools, Floats, widen
+from ._arrays import Bools, DateOrDuration, Floats, widen
 
 # Floats represent every whole number up to here, and not every one beyond.
 LARGEST_WHOLE = 2**53
@@ -91,7 +90,7 @@ def as_column(name: str, values: ArrayLike) -> Column:
 
 def as_number(name: str, row: int, entry: object) -> float:
     """Return one entry as a float, which is NaN if it is missing."""
-    if isinstance(entry, datetime.date | datetime.timedelta | np.datetime64 | np.timedelta64):
+    if isinstance(entry, DateOrDuration):
         cause = f"{name} is '{entry}', a date or a duration; give a number, such as days"
         raise RowError(row, cause, name)
     if isinstance(entry, np.float32 | np.float16):

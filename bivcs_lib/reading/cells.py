@@ -111,14 +111,8 @@ def to_numbers(name: str, cells: Cells, decimal: str, answers: bool, rules: Rule
     known: dict[str, float] = {}
     numbers = np.empty(len(cells))
     for row, cell in enumerate(as_objects(cells) if cells.dtype.kind in "mM" else cells):
-        if is_absent(cell):
-            numbers[row] = math.nan
-        elif isinstance(cell, datetime.timedelta | datetime.time):
-            raise CellError(name, row, cell, f"a duration; set {rules.say('unit', 'days')}")
-        elif isinstance(cell, datetime.date):
-            raise CellError(name, row, cell, _needs_origin(rules))
-        elif not isinstance(cell, str):
-            numbers[row] = as_number(name, row, cell)
+        if not isinstance(cell, str):
+            numbers[row] = _from_object(name, row, cell, rules)
         elif cell in known:
             numbers[row] = known[cell]
         else:
@@ -144,6 +138,16 @@ def _plain_numbers(cells: Cells, decimal: str) -> Floats | None:
 def _needs_origin(rules: Rules) -> str:
     column, date = (rules.say("origin", origin) for origin in ("COLUMN", "2020-01-31"))
     return f"a date; say from when time is counted, as in {column} or {date}"
+
+
+def _from_object(name: str, row: int, cell: object, rules: Rules) -> float:
+    if is_absent(cell):
+        return math.nan
+    if isinstance(cell, datetime.timedelta | datetime.time):
+        raise CellError(name, row, cell, f"a duration; set {rules.say('unit', 'days')}")
+    if isinstance(cell, datetime.date):
+        raise CellError(name, row, cell, _needs_origin(rules))
+    return as_number(name, row, cell)
 
 
 def _from_text(name: str, row: int, cell: str, decimal: str, answers: bool, rules: Rules) -> float:
