@@ -13,8 +13,10 @@ import sys
 
 from . import datasets, simulation
 from ._warnings import (
+    BiasWarning,
     CheckpointWarning,
     ConvergenceWarning,
+    EdgeWarning,
     EmptyWindowWarning,
     InconsistencyWarning,
     SlowFitWarning,
@@ -28,15 +30,18 @@ from .estimators.plug_in import PlugInGrid, PlugInResult, plug_in
 from .estimators.result import MLEResult
 from .estimators.selection import select_bandwidth
 from .estimators.sieve import random_sieve, sieved_mle
-from .estimators.smle import SMLEResult, smle
+from .estimators.smle import smle
+from .estimators.smooth_result import SMLEResult
 from .inference.bootstrap import BootstrapResult, bootstrap
 from .inference.likelihood import likelihood_interval, likelihood_ratio
 from .inference.margins import margin_table, quantile_interval
 
 __all__ = [
+    "BiasWarning",
     "BootstrapResult",
     "CheckpointWarning",
     "ConvergenceWarning",
+    "EdgeWarning",
     "EmptyWindowWarning",
     "InconsistencyWarning",
     "LeastSquaresResult",

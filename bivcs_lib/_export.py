@@ -27,7 +27,7 @@ def masses_csv(fit: MLEResult) -> bytes:
 def margins_csv(table: "pd.DataFrame") -> bytes:
     """Write a table of the margins, in which the names of the events stay text."""
     names = [f"'{name}" if name.startswith(FORMULA_SIGNS) else name for name in table["event"]]
-    rounded = table.assign(event=names).round({"estimate": 8, "low": 8, "high": 8})
+    rounded = table.assign(event=names).round(dict.fromkeys(table.columns[2:], 8))
     return str(rounded.to_csv(index=False, lineterminator="\n")).encode()
 
 

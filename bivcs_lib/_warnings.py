@@ -14,6 +14,14 @@ class InconsistencyWarning(UserWarning):
     """An interval comes from data for which the MLE may be wrong however large the sample."""
 
 
+class BiasWarning(UserWarning):
+    """The bootstrap is applied to a smooth estimate that the data plainly reject."""
+
+
+class EdgeWarning(UserWarning):
+    """A density or a hazard is asked for where the kernel reaches beyond the data."""
+
+
 class SlowFitWarning(UserWarning):
     """A fit is about to take very long."""
 

@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import NoReturn
 
 from ._export import check_targets, margins_csv, masses_csv, write_all
-from ._text import Summary, certificate
+from ._text import certificate
 from ._warnings import InconsistencyWarning
 from .data.files import read_either
 from .estimators.mle import mle_without_warning, slow_fit_notice
 from .estimators.result import MLEResult
+from .estimators.smle import smle
+from .estimators.smooth_result import SMLEResult
 from .inference.margins import margin_table, quantile_interval
 from .reading.rules import CHOICES, rules_from_text
 from .reading.wording import in_command
@@ -47,6 +49,17 @@ def _parser() -> _Parser:
         metavar="WIDTH",
         help="widen exact times to the cells of a grid: auto, a width, or a pair such as 1,0.5",
     )
+    add(
+        "--smooth",
+        type=_widths,
+        metavar="BANDWIDTH",
+        help="add a smooth curve to the plot and the table: auto, a bandwidth, or a pair",
+    )
+    add(
+        "--scale",
+        choices=["linear", "log"],
+        help="of time, for --smooth; by default auto chooses, and a bandwidth is linear",
+    )
     add("--output", type=Path, metavar="CSV", help="write the rectangles and their masses")
     add("--table", type=Path, metavar="CSV", help="write the margins with 95%% intervals")
     add("--plot", type=Path, metavar="IMAGE", help="draw the fit, with 95%% likelihood bands")
@@ -54,7 +67,7 @@ def _parser() -> _Parser:
         "--resamples",
         type=int,
         metavar="N",
-        help="add the SMLE and its bootstrap band to the plot; 0 draws no band at all",
+        help="add a smooth curve's bootstrap band to the plot; 0 draws no band at all",
     )
     add("--jobs", type=int, metavar="N", help="processes for the intervals; -1 for all cores")
     return parser
@@ -89,7 +102,7 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _widths(text: str) -> list[float | str]:
-    """Read the value of --coarsen."""
+    """Read the value of --coarsen or --smooth."""
     parts = text.split(",") if "," in text else [text, text]
     try:
         return [part if part == "auto" else float(part) for part in parts]
@@ -112,6 +125,12 @@ def _check_options(options: argparse.Namespace) -> None:
     widths = options.coarsen or ["auto", "auto"]
     if len(widths) != 2 or not all(each == "auto" or 0 < each < math.inf for each in widths):
         raise ValueError("--coarsen must be auto, a positive width or a pair of them")
+    widths = options.smooth or ["auto", "auto"]
+    is_pair = len(widths) == 2 and all(each != "auto" and 0 < each < math.inf for each in widths)
+    if not (is_pair or widths == ["auto", "auto"]):
+        raise ValueError("--smooth must be auto, a positive bandwidth or a pair of bandwidths")
+    if options.scale and not options.smooth:
+        raise ValueError("--scale needs --smooth")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -121,7 +140,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # Not every console has an ∞.
     try:
         with warnings.catch_warnings(action="ignore", category=InconsistencyWarning):
-            print(_run(options).text(), flush=True)  # The summary has that caution.
+            warnings.showwarning = _show_warning
+            print(_run(options), flush=True)  # The summary has the caution that is ignored.
     except KeyboardInterrupt:
         print("bivcs: interrupted", file=sys.stderr)
         return INTERRUPTED
@@ -134,6 +154,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     return SUCCESS
 
 
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"bivcs: {message}", file=sys.stderr)
+
+
 def _one_line(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:
         message = f"{error.filename}: {error.strerror}"
@@ -142,26 +166,35 @@ def _one_line(error: Exception) -> str:
     return " ".join(message.split())
 
 
-def _run(options: argparse.Namespace) -> Summary:
+def _run(options: argparse.Namespace) -> str:
     """Fit, write the files that were asked for, and return what is to be printed."""
     _check_options(options)
     fit = _certified_fit(options)
+    smooth = _smoothed(fit, options) if options.smooth else None
 
     n_jobs, progress = options.jobs, sys.stderr.isatty()
     contents = {}
     if options.output:
         contents[options.output] = masses_csv(fit)
     if options.plot:
-        contents[options.plot] = _image(fit, options, progress)
+        contents[options.plot] = _image(fit, smooth, options, progress)
     if options.table:
-        contents[options.table] = margins_csv(margin_table(fit, n_jobs=n_jobs, progress=progress))
+        table = margin_table(fit, smooth=smooth, n_jobs=n_jobs, progress=progress)
+        contents[options.table] = margins_csv(table)
     medians = []
     # These cost several fits, so only those who have asked for intervals wait for them.
     if options.table or (options.plot and options.resamples != 0):
         for axis in range(fit.data.n_events):
             medians.append(quantile_interval(fit, 0.5, axis=axis, n_jobs=n_jobs, progress=progress))
     write_all(contents)
-    return fit._summary(most=None, median_intervals=medians)
+    summary = fit._summary(most=None, median_intervals=medians).text()
+    return summary if smooth is None else f"{summary}\n\n{smooth}"
+
+
+def _smoothed(fit: MLEResult, options: argparse.Namespace) -> SMLEResult:
+    if "auto" in options.smooth:
+        return smle(fit, bandwidth="auto", spread=True, scale=options.scale or "auto")
+    return smle(fit, bandwidth=options.smooth, spread=True, scale=options.scale or "linear")
 
 
 def _certified_fit(options: argparse.Namespace) -> MLEResult:
@@ -179,14 +212,21 @@ def _certified_fit(options: argparse.Namespace) -> MLEResult:
     return fit
 
 
-def _image(fit: MLEResult, options: argparse.Namespace, progress: bool) -> bytes:
+def _image(
+    fit: MLEResult, smooth: SMLEResult | None, options: argparse.Namespace, progress: bool
+) -> bytes:
     import matplotlib  # It takes long to load, so only a plot waits for it.
 
     matplotlib.use("agg")
     from .display import plot_overview
 
     figure = plot_overview(
-        fit, n_resamples=options.resamples, rng=0, n_jobs=options.jobs, progress=progress
+        fit,
+        smooth=smooth,
+        n_resamples=options.resamples,
+        rng=0,
+        n_jobs=options.jobs,
+        progress=progress,
     )
     image = io.BytesIO()
     figure.savefig(image, format=options.plot.suffix[1:].lower(), dpi=150)

@@ -19,6 +19,7 @@ def smooth():
     return bivcs.smle(bivcs.mle(linear().sample(80, rng=0)), support=UNIT)
 
 
+@pytest.mark.filterwarnings("ignore::bivcs_lib.BiasWarning")  # The bias is elsewhere.
 def test_counts_are_resampled_as_subjects():
     # The mass on (0, 1]² is a binomial share of 40 subjects, whether they come as 2 rows or 40.
     data = load("cases/counts_are_subjects.csv")
@@ -31,6 +32,7 @@ def test_counts_are_resampled_as_subjects():
         assert high == 1  # The other mass may lie anywhere beyond (1, 1).
 
 
+@pytest.mark.filterwarnings("ignore::bivcs_lib.BiasWarning")  # The bias is elsewhere.
 def test_interval_has_binomial_ends_where_the_placement_is_clear():
     data = bivcs.Observations.from_intervals([0, 5], [1, 6], [0, 5], [1, 6], counts=[300, 100])
     sharp = bivcs.smle(bivcs.mle(data), bandwidth=0.5)

@@ -99,6 +99,9 @@ def test_the_table_and_the_medians(capsys):
         (["in.csv", "--output", "no/out.csv"], "folder that exists"),
         (["in.csv", "--output", "a.png", "--plot", "a.png"], "the same file"),
         (["in.csv", "--output", "a.csv", "--table", "a.csv"], "--output and --table name the same"),
+        (["in.csv", "--smooth", "auto,2"], "--smooth must be auto"),
+        (["in.csv", "--scale", "log"], "--scale needs --smooth"),
+        (["in.csv", "--smooth", "auto"], "needs 10 subjects"),
         (["in.csv", "--table", "link.csv"], "never overwritten"),
         (["in.csv", "--output", "out.csv", "--plot", "fit.doc"], "must end in"),
         (
@@ -148,12 +151,32 @@ def test_an_uncertified_fit_is_an_error(capsys, one_iteration):
 
 def test_overview_bands_belong_to_their_margins():
     fit = bivcs.mle(bivcs.datasets.coal_miners())
-    _, *margins = plot_overview(fit, n_resamples=39, rng=0, progress=False).axes
+    with pytest.warns(bivcs.BiasWarning):
+        figure = plot_overview(fit, n_resamples=39, rng=0, progress=False)
+    assert 'reject this smooth curve; smooth with "auto"' in figure.get_suptitle()
+    _, *margins = figure.axes
     t, _, *deltas = fit.data.to_current_status()
     shares = [np.average(delta, weights=fit.data.counts * (t == 47.5)) for delta in deltas]
     for ax, (inside, outside) in zip(margins, [shares, shares[::-1]], strict=True):
         band = ax.collections[-1].get_paths()[0]
         assert band.contains_point((47.5, inside)) and not band.contains_point((47.5, outside))
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        (["auto"], {"bandwidth": "auto", "scale": "auto"}),
+        (["0.2,0.4"], {"bandwidth": (0.2, 0.4)}),
+        (["0.5", "--scale", "log"], {"bandwidth": 0.5, "scale": "log"}),
+    ],
+)
+def test_a_smooth_curve_goes_into_the_summary_and_the_table(capsys, flags, options):
+    name = "reference/cs_100.csv"
+    assert run(DATA / name, "--table", "table.csv", "--smooth", *flags) == 0
+    smooth = bivcs.smle(bivcs.mle(load(name)), spread=True, **options)
+    assert capsys.readouterr().out.endswith(f"{smooth}\n")
+    rows = pd.read_csv("table.csv").query("event == 'Y'")
+    assert_allclose(rows.smooth, smooth.cdf(np.inf, rows.time), atol=1e-7)
 
 
 def test_upload_form(monkeypatch):

@@ -88,7 +88,7 @@ def test_a_smooth_estimate_at_many_points(smooth, shape):
 
 def test_a_bootstrap_takes_what_it_says(smooth):
     lines = np.linspace(0, 1, 200)
-    with at_most(1.4 * BYTES_PER_VALUE * 200**2 * 50):
+    with at_most(1.4 * 2 * BYTES_PER_VALUE * 200**2 * 50):
         result = bivcs.bootstrap(
             smooth, lines[:, None], lines, n_resamples=50, rng=0, progress=False
         )

@@ -148,3 +148,15 @@ def test_several_fits_get_their_own_colours_and_labels():
 def test_only_an_mle_has_a_band(cmv_fit):
     with pytest.raises(ValueError, match=r"needs the result of mle\(data\), not the SMLE"):
         plot_margin(bivcs.smle(cmv_fit), band=True)
+
+
+@pytest.mark.parametrize("smooth", ["auto", 4])
+def test_each_margin_gets_its_own_smooth_curve(cmv_fit, smooth):
+    _, first, second = plot_overview(cmv_fit, smooth=smooth, n_resamples=0).axes
+    scale = "auto" if smooth == "auto" else "linear"
+    expected = bivcs.smle(cmv_fit, bandwidth=smooth, spread=True, scale=scale)
+    (t, x_shares), (u, y_shares) = (ax.lines[-1].get_data() for ax in (first, second))
+    assert_allclose([x_shares, y_shares], [expected.cdf(t, inf), expected.cdf(inf, u)])
+    assert (t[-1], u[-1]) == (21, 27)
+    with pytest.raises(ValueError, match="for the same data"):
+        plot_overview(bivcs.mle(bivcs.datasets.coal_miners()), smooth=expected)

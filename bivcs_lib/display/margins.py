@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats
 from .._options import which_axis
-from ..data.observations import finite_ends
+from ..data.observations import Observations, finite_ends
 from ..estimators.result import MLEResult
 from ..inference.likelihood import likelihood_interval
 from ..inference.margins import MOST_TIMES, thin_out
@@ -163,6 +163,14 @@ def band_steps(
 def band_label(confidence_level: float) -> str:
     """Name a likelihood band in a legend."""
     return f"pointwise {100 * confidence_level:g}% likelihood band"
+
+
+def times_within_data(ax: Axes, data: Observations, axis: int, count: int) -> Floats:
+    """Return evenly spaced times on the part of the axis that the times of the data span."""
+    ends, (left, right) = finite_ends(data.rectangles, axis), ax.get_xlim()
+    if len(ends) > 1:
+        left, right = max(left, ends[0]), min(right, ends[-1])
+    return (np.geomspace if ax.get_xscale() == "log" else np.linspace)(left, right, count)
 
 
 def _even_times(ax: Axes, count: int) -> Floats:

@@ -6,6 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from .._arrays import Floats
 from .._options import Rng, whole_number
@@ -17,8 +18,9 @@ from ..data.observations import (
 )
 from ..estimators.result import MLEResult, require_fit
 from ..estimators.smle import smle
+from ..estimators.smooth_result import SMLEResult, require_smle_of
 from ..inference.bootstrap import bootstrap
-from .margins import PALE, SHARES, band_steps, plot_margin, step_times
+from .margins import PALE, SHARES, band_steps, plot_margin, step_times, times_within_data
 from .rectangles import plot_masses
 from .style import color_of, literal
 from .window import MARGIN, note_outliers, prepare, time_limits, time_scale
@@ -38,6 +40,7 @@ class Workers(NamedTuple):
 def plot_overview(
     fit: MLEResult,
     *,
+    smooth: SMLEResult | ArrayLike | None = None,
     n_resamples: int | None = None,
     rng: Rng = None,
     n_jobs: int | None = None,
@@ -53,9 +56,13 @@ def plot_overview(
     Parameters
     ----------
     fit : MLEResult
+    smooth : "auto", float, pair of floats or SMLEResult, optional
+        Add a smooth curve to each margin. ``"auto"`` lets :func:`~bivcs_lib.smle` choose the
+        bandwidths and the scales, and a number is a bandwidth. Both spread the masses.
     n_resamples : int, optional
-        With 0, no intervals are drawn. A greater number adds the default SMLE with its
-        :func:`~bivcs_lib.bootstrap` band, which ignores the bias of smoothing and can miss badly.
+        With 0, no intervals are drawn. A greater number adds the :func:`~bivcs_lib.bootstrap` band
+        of the smooth curve, or else of the default SMLE. It ignores the bias of smoothing, and can
+        miss badly.
     rng : int, SeedSequence or Generator, optional
         For that bootstrap.
     n_jobs, progress
@@ -78,6 +85,7 @@ def plot_overview(
     band_wanted, obstacle = n_resamples != 0, _obstacle_to_band(fit)
     band = band_wanted and obstacle is None
     workers = Workers(n_jobs, progress)
+    curve = _smooth_estimate(fit, smooth) if smooth is not None or n_resamples else None
 
     is_pair = fit.data.n_events == 2
     figure = plt.figure(figsize=(7.4, 6.6 if is_pair else 4), layout="constrained")
@@ -91,8 +99,10 @@ def plot_overview(
         for axis, ax in enumerate(margins):
             ax.set_xscale(time_scale(fit.data, axis))
             plot_margin(fit, axis=axis, ax=ax, band=band, n_jobs=n_jobs, progress=progress)
-        if n_resamples:
-            _add_smle(margins, fit, n_resamples, rng, workers)
+        if curve is not None:
+            _add_smle(margins, curve, n_resamples, rng, workers)
+        elif n_resamples:
+            margins[0].set_title("Too few distinct times for the SMLE")
     except BaseException:
         plt.close(figure)  # Or a notebook would show the half that was drawn.
         raise
@@ -101,6 +111,9 @@ def plot_overview(
     figure.legend(handles, labels, title=title, loc="outside lower center", ncols=3)
     if may_be_inconsistent(fit.data):
         figure.suptitle("Caution: the MLE may be inconsistent for these data; coarsen them first")
+    elif curve is not None and curve.rejected:
+        advice = "" if curve.cross_validation else '; smooth with "auto"'
+        figure.suptitle(f"Caution: the data plainly reject this smooth curve{advice}")
     return figure
 
 
@@ -163,20 +176,29 @@ def _on_diagonal(times: Floats) -> tuple[Floats, Floats]:
     return times, times
 
 
+def _smooth_estimate(fit: MLEResult, smooth: SMLEResult | ArrayLike | None) -> SMLEResult | None:
+    """Return the SMLE that is asked for. The default one needs two times on each axis."""
+    if isinstance(smooth, SMLEResult):
+        require_smle_of(fit, smooth)
+        return smooth
+    if smooth is not None:
+        is_auto = isinstance(smooth, str) and smooth == "auto"
+        return smle(fit, bandwidth=smooth, spread=True, scale="auto" if is_auto else "linear")
+    n_times = [len(finite_ends(fit.data.rectangles, k)) for k in range(fit.data.n_events)]
+    return smle(fit) if min(n_times) > 1 else None
+
+
 def _add_smle(
-    margins: list[Axes], fit: MLEResult, n_resamples: int, rng: Rng, workers: Workers
+    margins: list[Axes], smooth: SMLEResult, n_resamples: int | None, rng: Rng, workers: Workers
 ) -> None:
-    # With a single event, the second row below is not drawn, and any times will do for it.
-    x_ends, y_ends = (finite_ends(fit.data.rectangles, axis) for axis in (0, len(margins) - 1))
-    if len(x_ends) < 2 or len(y_ends) < 2:
-        margins[0].set_title("Too few distinct times for the SMLE")
-        return
-    x_times = np.linspace(x_ends[0], x_ends[-1], SMOOTH_TIMES)
-    y_times = np.linspace(y_ends[0], y_ends[-1], SMOOTH_TIMES)
     # One bootstrap serves both margins: row 0 has the points (x, ∞), and row 1 the points (∞, y).
-    infinite = np.full(SMOOTH_TIMES, np.inf)
-    t, u = np.array([x_times, infinite]), np.array([infinite, y_times])
-    smooth = smle(fit)
+    t, u = np.full((2, len(margins), SMOOTH_TIMES), np.inf)
+    rows = [t[0], u[-1]][: len(margins)]
+    for axis, ax in enumerate(margins):
+        rows[axis][:] = times_within_data(ax, smooth.data, axis, SMOOTH_TIMES)
+        ax.plot(rows[axis], smooth.cdf(t[axis], u[axis]), color=color_of(smooth), label="SMLE")
+    if not n_resamples:
+        return
     low, high = bootstrap(
         smooth,
         t,
@@ -186,10 +208,6 @@ def _add_smle(
         n_jobs=workers.n_jobs,
         progress=workers.progress,
     ).confidence_interval
-
-    color = color_of(smooth)
     for axis, ax in enumerate(margins):
-        times = y_times if axis else x_times
-        ax.plot(times, smooth.cdf(t[axis], u[axis]), color=color, label="SMLE")
-        area = ax.fill_between(times, low[axis], high[axis], color=color, alpha=0.25, lw=0)
-        area.set_label("its bootstrap band, blind to bias")
+        area = ax.fill_between(rows[axis], low[axis], high[axis], alpha=0.25, lw=0)
+        area.set(facecolor=color_of(smooth), label="its bootstrap band, blind to bias")

@@ -9,7 +9,7 @@ from matplotlib.colors import Colormap, LinearSegmentedColormap, to_hex, to_rgb
 from ..estimators.least_squares import LeastSquaresResult
 from ..estimators.plug_in import PlugInGrid, PlugInResult
 from ..estimators.result import MLEResult
-from ..estimators.smle import SMLEResult
+from ..estimators.smooth_result import SMLEResult
 
 #: Colours by estimator, from the palette of Okabe and Ito, which colour-blind readers can tell
 #: apart. "violation" marks a Fenchel process above 1.

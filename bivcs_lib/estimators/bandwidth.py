@@ -56,9 +56,8 @@ def choose_bandwidth(
     return float(pair[0]), float(pair[1])
 
 
-def describe(bandwidth: tuple[float, float], support: Floats | None) -> str:
+def describe(bandwidth: tuple[float, ...], support: Floats | None) -> str:
     """Write the bandwidths and the support, for a summary."""
     sides = "" if support is None else " × ".join(f"[{a:g}, {b:g}]" for a, b in support)
-    return (
-        f"bandwidths {bandwidth[0]:.4g} and {bandwidth[1]:.4g}, support {sides or 'not declared'}"
-    )
+    widths = " and ".join(f"{h:.4g}" for h in bandwidth)
+    return f"bandwidth{'s' * (len(bandwidth) > 1)} {widths}, support {sides or 'not declared'}"

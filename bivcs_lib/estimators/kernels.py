@@ -45,10 +45,25 @@ class Kernel:
     def _antiderivative(self) -> Polynomial:
         return self.polynomial.integ()
 
+    @cached_property
+    def _corner(self) -> Polynomial:
+        return self.polynomial.integ(2, lbnd=-1)
+
+    def __call__(self, x: Floats) -> Floats:
+        """Return K(x)."""
+        return np.where(abs(x) > 1, 0.0, self.polynomial(np.clip(x, -1, 1)))
+
     def integrated(self, x: Floats) -> Floats:
         """Return the integral of K from −∞ to x: exactly 0 up to −1, and exactly 1 from 1 on."""
-        inside = 0.5 + self._antiderivative(np.clip(x, -1, 1))
-        return np.where(abs(x) >= 1, x > 0, inside)
+        values, near = np.array(x > 0, dtype=float), ~(abs(x) >= 1)  # NaN counts as near.
+        values[near] = 0.5 + self._antiderivative(x[near])
+        return values
+
+    def rounding(self, x: Floats) -> Floats:
+        """Return what smoothing adds to the corner max(x, 0): the integral of IK, less that."""
+        values, near = np.zeros(x.shape), abs(x) < 1
+        values[near] = self._corner(-abs(x[near]))  # It is symmetric, as K is.
+        return values
 
 
 def _integral(polynomial: Polynomial) -> float:

@@ -31,6 +31,8 @@ def select_bandwidth(
 
     It aims at the least mean squared error over the inspection points. That beats the default
     when the events are concentrated in a small part of the inspection range, and hardly otherwise.
+    It starts from the default SMLE, and can make a bad one worse. Prefer :func:`smle` with
+    ``bandwidth="auto", spread=True``, which also serves other kinds of censoring.
 
     Parameters
     ----------

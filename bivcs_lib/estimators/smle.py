@@ -1,130 +1,51 @@
-"""The smoothed MLE: Σ_j p_j W(t, x_j) W(u, y_j), where (x_j, y_j) is the corner of mass p_j.
+"""The smoothed MLE: the checks of its options, and the choice of its scales and bandwidths."""
 
-W(t, x) = IK((t − x) / h) is the share of a mass at x that lies below t once the kernel has spread
-it. With a support that ends at b, the share spread beyond b is reflected back, which adds
-1 − IK((2b − t − x) / h).
-"""
-
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from .._arrays import Bools, Floats, Immutable, batches, broadcast_floats
+from .._arrays import Bools, Floats
 from .._options import rectangle
-from .._text import count_of
-from ..data.exact_times import INCONSISTENT
-from ..data.observations import Observations, may_be_inconsistent, name_row
-from ..solver.ranks import close_ends, grid_through
-from .bandwidth import choose_bandwidth, describe
+from ..data.cells import usual_times
+from ..data.observations import Observations, name_row
+from ..solver.ranks import close_ends
+from .bandwidth import choose_bandwidth
+from .cross_validation import choose
 from .kernels import Kernel
 from .result import MLEResult, require_fit
+from .smooth_result import EVERYWHERE, SMLEResult
+from .smoothing import Smoother, on_scale, start_of
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SMLEResult(Immutable):
-    """What :func:`smle` returns.
-
-    Attributes
-    ----------
-    fit : MLEResult
-        The estimate that is smoothed.
-    bandwidth : tuple of two floats
-    support : ndarray of shape (2, 2), or None
-    """
-
-    label: ClassVar[str] = "SMLE"
-    fit: MLEResult
-    bandwidth: tuple[float, float]
-    support: Floats | None
-    _kernel: Kernel
-
-    @property
-    def data(self) -> Observations:
-        """The data that were fitted."""
-        return self.fit.data
-
-    def cdf(self, t: ArrayLike, u: ArrayLike) -> Floats:
-        """Estimate P(X ≤ t, Y ≤ u). ``t`` and ``u`` broadcast, and ``cdf(t, inf)`` is a margin.
-
-        With a support, the estimate is 0 below it and constant beyond it. NaN gives NaN.
-        """
-        return self._smooth(self.fit.rectangles[:, 1::2], t, u)
-
-    def cdf_bounds(self, t: ArrayLike, u: ArrayLike) -> tuple[Floats, Floats]:
-        """Return the estimate with the masses at their upper corners, and at their lower corners.
-
-        The first is :meth:`cdf`. With the triweight kernel they are the least and the greatest
-        value over placements of the masses. They differ much only if the inspections are sparse.
-        """
-        return self.cdf(t, u), self._smooth(self.fit.rectangles[:, ::2], t, u)
-
-    def _smooth(self, points: Floats, t: ArrayLike, u: ArrayLike) -> Floats:
-        t, u = broadcast_floats(t=t, u=u)
-        ts, us, ranks = grid_through(t.ravel(), u.ravel())
-        if len(ts) * len(us) <= 4 * t.size:  # A grid, or nearly, on which each share serves often.
-            values = self._on_grid(points, ts, us)[ranks[:, 0], ranks[:, 1]]
-        else:
-            values = self._at_points(points, t.ravel(), u.ravel())
-        values[abs(values) < 1e-14], values[abs(values - 1) < 1e-14] = 0, 1  # Rounding alone.
-        result: Floats = values.reshape(t.shape)[()]
-        return result
-
-    def _on_grid(self, points: Floats, ts: Floats, us: Floats) -> Floats:
-        """Return the estimate at every (ts[i], us[j]), in blocks that bound the memory."""
-        x, y = points.T
-        table = np.empty((len(ts), len(us)))
-        for rows in batches(len(ts), len(points)):
-            below_t = self._shares(ts[rows], x, 0) * self.fit.masses
-            for columns in batches(len(us), len(points)):
-                table[rows, columns] = below_t @ self._shares(us[columns], y, 1).T
-        return table
-
-    def _at_points(self, points: Floats, t: Floats, u: Floats) -> Floats:
-        """Return the estimate at every (t[i], u[i]), in batches that bound the memory."""
-        x, y = points.T
-        values = np.empty(len(t))
-        for some in batches(len(t), len(points)):
-            below_both = self._shares(t[some], x, 0) * self._shares(u[some], y, 1)
-            values[some] = below_both @ self.fit.masses
-        return values
-
-    def _shares(self, times: Floats, x: Floats, axis: int) -> Floats:
-        """Entry (i, j) is W(times[i], x[j]) on one axis."""
-        h, t = self.bandwidth[axis], times[:, None]
-        low, high = (-np.inf, np.inf) if self.support is None else self.support[axis]
-        t, x = np.minimum(t, high), np.clip(x, low, high)
-        with np.errstate(invalid="ignore"):  # A mass at infinity is reached by t = ∞ alone.
-            shares = self._kernel.integrated((t - x) / h)
-        if high < np.inf:
-            shares += self._kernel.integrated((t + x - 2 * high) / h)
-        return np.where((t < low) | (t == -np.inf), 0.0, np.where(t == np.inf, 1.0, shares))
-
-    def __repr__(self) -> str:
-        caution = f"\n  {INCONSISTENT}" if may_be_inconsistent(self.data) else ""
-        return (
-            f"SMLE of the {self.fit.label} from {count_of(self.data.n_subjects, 'subject')}\n"
-            f"  {self._kernel.name} kernel, {describe(self.bandwidth, self.support)}{caution}"
-        )
+Scale = Literal["linear", "log", "auto"]
 
 
 def smle(
     fit: MLEResult,
     *,
-    bandwidth: ArrayLike | None = None,
+    bandwidth: ArrayLike | Literal["auto"] | None = None,
     support: ArrayLike | None = None,
     kernel: str | Polynomial = "triweight",
+    spread: bool = False,
+    scale: Scale | Sequence[Scale] = "linear",
 ) -> SMLEResult:
-    """Smooth a full or a sieved MLE, with each mass at the upper right corner of its rectangle.
+    """Smooth a full or a sieved MLE. For real data, use ``bandwidth="auto", spread=True``.
+
+    The defaults are the paper's, and suit events that fill the range of the inspections evenly.
+    If the data plainly reject the result, its summary says so.
 
     Parameters
     ----------
     fit : MLEResult
-    bandwidth : float or pair of floats, optional
-        In the data's units. By default n^(−1/6), or n^(−1/10) for a kernel of fourth order, times
-        the width of the support, or else of the finite end points.
+    bandwidth : "auto", float or pair of floats, optional
+        In the data's units, or on the log scale in natural logarithms. By default n^(−1/6), or
+        n^(−1/10) for a kernel of fourth order, times the width of the support, or else of the
+        finite end points. ``"auto"`` chooses one for each axis by five-fold cross-validation of
+        the full MLE, done twice. It always gives the same data the same answer, whatever the order
+        of the rows, follows a change of units, and disregards outliers and stand-ins such as 999.
     support : ((a1, b1), (a2, b2)), optional
         A rectangle that is known to hold *all* the event times. The masses' rectangles are clipped
         to it, and what the kernel spreads over its upper or right side is reflected back. What
@@ -135,6 +56,16 @@ def smle(
     kernel : {"triweight", "fourth-order", "uniform"} or numpy.polynomial.Polynomial
         A polynomial must be symmetric, with integral 1 over [−1, 1]. The fourth-order kernel has
         less bias, but is negative in places, so that the estimate need not increase.
+    spread : bool
+        Spread each mass evenly over its rectangle. Otherwise it lies at the upper right corner,
+        and with sparse inspections the curve lags. A side that is open upwards stays at infinity.
+        One that is open downwards starts half the range of the times before the first of them, or
+        at 0 if that is later and no time is negative.
+    scale : {"linear", "log", "auto"}, or a pair of them
+        ``"log"`` spreads and smooths in the logarithm of time, which suits times that span powers
+        of ten or crowd near 0. Nothing then leaks to negative times, and mass at time 0 stays
+        there. ``"auto"`` goes with ``bandwidth="auto"``, and takes the log scale where that scores
+        clearly better.
 
     References
     ----------
@@ -150,25 +81,72 @@ def smle(
       triweight kernel, bandwidths 0.3162 and 0.3162, support [0, 1] × [0, 1]
     >>> float(smooth.cdf(1, 1))
     1.0
+    >>> miners = bivcs.mle(bivcs.datasets.coal_miners())
+    >>> smle(miners).rejected, smle(miners, bandwidth="auto", spread=True).rejected
+    (True, False)
     """
     require_fit(fit)
-    chosen = Kernel(kernel)
-    box = None if support is None else rectangle(support)
-    if box is not None:
-        data = fit.data
-        rows = _outside(data.rectangles, data.closed, box)
-        if rows.any():
-            raise ValueError(
-                f"{name_row(data, int(rows.argmax()))} lies outside the support {support!r}"
-            )
-        # Only a sieve can fail here: rectangles that meet in pairs have a common point.
-        points = fit.rectangles[_outside(fit.rectangles, data.closed, box), ::2]
-        if len(points):
-            x, y = points[0]
-            raise ValueError(
-                f"the sieve has mass at ({x:g}, {y:g}), outside the support {support!r}"
-            )
-    return SMLEResult(fit, choose_bandwidth(bandwidth, fit.data, box, chosen.order), box, chosen)
+    data, chosen = fit.data, Kernel(kernel)
+    box = None if support is None else _checked_support(fit, support)
+    is_auto = isinstance(bandwidth, str) and bandwidth == "auto"
+    if not isinstance(spread, bool | np.bool_):
+        raise ValueError(f"spread must be True or False, not {spread!r}")
+
+    options = []  # For each axis, a smoother on each scale that it may have, with any bandwidth.
+    for axis, names in enumerate(_scales(scale, data, is_auto)):
+        low, high = (EVERYWHERE if box is None else box)[axis]
+        times = usual_times(data, axis)
+        starts = [start_of(times, name) if spread else None for name in names]
+        pairs = zip(names, starts, strict=True)
+        options.append([Smoother(chosen, 1.0, name, (low, high), start) for name, start in pairs])
+
+    if is_auto:
+        (x, y), trace = choose(data, options)
+        widths = x.bandwidth, y.bandwidth
+    else:
+        (x,), (y,), trace = *options, None
+        scaled = replace(data, rectangles=_on_scales(data.rectangles, x.scale, y.scale))
+        sides = None if box is None else _on_scales(box.ravel(), x.scale, y.scale).reshape(2, 2)
+        widths = choose_bandwidth(bandwidth, scaled, sides, chosen.order)
+    return SMLEResult(fit, widths, box, chosen, (x.scale, y.scale), trace, (x.start, y.start))
+
+
+def _on_scales(rectangles: Floats, x_scale: str, y_scale: str) -> Floats:
+    halves = on_scale(rectangles[..., :2], x_scale), on_scale(rectangles[..., 2:], y_scale)
+    return np.concatenate(halves, axis=-1)
+
+
+def _scales(scale: object, data: Observations, is_auto: bool) -> list[list[str]]:
+    """Return, for each axis, the scales among which to choose."""
+    pair: list[Any] = list(scale) if isinstance(scale, tuple | list) else [scale, scale]
+    if len(pair) != 2 or not all(each in ("linear", "log", "auto") for each in pair):
+        raise ValueError(f'scale must be "linear", "log", "auto" or a pair of them, not {scale!r}')
+    if "auto" in pair and not is_auto:
+        raise ValueError('scale="auto" needs bandwidth="auto", since a bandwidth has a scale')
+    scales = []
+    for axis, name in enumerate(pair):
+        is_negative = data.rectangles[:, 2 * axis + 1] < 0
+        if name == "log" and is_negative.any():
+            row = name_row(data, int(is_negative.argmax()))
+            raise ValueError(f"the log scale allows no event before time 0, as in {row}")
+        can_be_log = not is_negative.any() and (usual_times(data, axis) > 0).sum() > 1
+        possible = ["linear", "log"] if can_be_log else ["linear"]
+        scales.append(possible if name == "auto" else [name])
+    return scales
+
+
+def _checked_support(fit: MLEResult, support: ArrayLike) -> Floats:
+    box, data = rectangle(support), fit.data
+    rows = _outside(data.rectangles, data.closed, box)
+    if rows.any():
+        row = name_row(data, int(rows.argmax()))
+        raise ValueError(f"{row} lies outside the support {support!r}")
+    # Only a sieve can fail here: rectangles that meet in pairs have a common point.
+    points = fit.rectangles[_outside(fit.rectangles, data.closed, box), ::2]
+    if len(points):
+        x, y = points[0]
+        raise ValueError(f"the sieve has mass at ({x:g}, {y:g}), outside the support {support!r}")
+    return box
 
 
 def _outside(rectangles: Floats, closed: tuple[str, str], support: Floats) -> Bools:

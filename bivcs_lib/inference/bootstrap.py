@@ -11,16 +11,15 @@ from .._arrays import Floats, Immutable, batches, broadcast_floats
 from .._memory import require_memory
 from .._options import Rng, proper_level, seed_sequence, whole_number
 from .._parallel import run_tasks
-from .._warnings import ConvergenceWarning
+from .._warnings import BiasWarning, ConvergenceWarning
 from ..data.observations import with_counts
 from ..estimators.mle import mle_without_warning
-from ..estimators.smle import SMLEResult
+from ..estimators.smooth_result import SMLEResult
 from .interval import ConfidenceInterval, warn_if_inconsistent
 
 # A worker takes at most so many resamples at a time, and about so many rows or points in all.
 RESAMPLES_PER_TASK, ROWS_PER_TASK = 25, 20_000
-# For each point, every resample has a number for each of the two placements of the masses.
-BYTES_PER_VALUE = 16
+BYTES_PER_VALUE = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,11 +74,11 @@ def bootstrap(
     """Compute pointwise confidence intervals for F(t, u) from an SMLE.
 
     Each resample draws the subjects with replacement, so a row with a count stands for that many.
-    It is fitted and smoothed as the data were. The interval runs from a low percentile with the
-    masses at their upper corners to a high percentile with them at their lower corners. It thus
-    allows for sampling error and for the placement of the masses, but not for smoothing bias. In
-    simulations it covers badly in the corners of the support, and wherever the truth bends sharply
-    within a bandwidth, since it cannot see a bias. Elsewhere it covers well.
+    It is fitted, and smoothed with the same bandwidths. The interval runs from a low percentile
+    with the masses at their upper corners to a high percentile with them at their lower corners. It
+    thus allows for sampling error and for the placement of the masses, but not for smoothing bias.
+    In simulations it covers badly in the corners of the support, and wherever the truth bends
+    sharply within a bandwidth, since it cannot see a bias. Elsewhere it covers well.
 
     Parameters
     ----------
@@ -99,6 +98,12 @@ def bootstrap(
     ------
     ValueError
         Before any fit, if 16 bytes for each point and resample would not fit in the free memory.
+        Spread masses need 24.
+
+    Warns
+    -----
+    BiasWarning
+        If the data plainly reject the smooth estimate. The intervals can also miss without that.
 
     Examples
     --------
@@ -118,12 +123,16 @@ def bootstrap(
     n_resamples = whole_number("n_resamples", n_resamples, least=2)
     confidence_level = proper_level(confidence_level)
     t, u = broadcast_floats(t=t, u=u)
+    n_placements = 3 if smooth.spread else 2
     require_memory(
-        BYTES_PER_VALUE * t.size * n_resamples,
+        BYTES_PER_VALUE * n_placements * t.size * n_resamples,
         f"a bootstrap of {n_resamples:,} resamples at {t.size:,} points",
         "ask for fewer of either",
     )
     warn_if_inconsistent(smooth.data)
+    if smooth.rejected:
+        message = "The intervals cannot see its bias, and will miss wherever that is large."
+        warnings.warn(f"{smooth._caution()} {message}", BiasWarning, stacklevel=2)
 
     seeds = seed_sequence(rng).spawn(n_resamples)
     size = int(
@@ -131,33 +140,42 @@ def bootstrap(
     )
     tasks = [seeds[start : start + size] for start in range(0, n_resamples, size)]
     work, sizes = partial(_resample, smooth, t.ravel(), u.ravel()), list(map(len, tasks))
-    # The SMLEs with the masses at their upper and at their lower corners; a row for each point.
-    upper, lower = np.empty((t.size, n_resamples)), np.empty((t.size, n_resamples))
+    # The SMLEs under each placement of the masses, with a row for each point.
+    placed = [np.empty((t.size, n_resamples)) for _ in range(n_placements)]
     failed = 0
     for k, batch in run_tasks(
         work, tasks, sizes, n_jobs=n_jobs, progress=progress, unit="resamples"
     ):
         for column, (values, converged) in enumerate(batch, start=k * size):
-            upper[:, column], lower[:, column] = values
+            for placement in range(n_placements):
+                placed[placement][:, column] = values[placement]
             failed += not converged
     if failed:
         message = f"{failed:,} of the {n_resamples:,} resampled fits did not converge"
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
 
-    ends = _percentiles(upper, lower, tail=(1 - confidence_level) / 2).reshape(2, *t.shape)
-    del lower  # The result makes a read-only copy of the other, which needs the room.
-    return BootstrapResult(ends, upper.reshape(*t.shape, n_resamples), confidence_level)
+    ends = _percentiles(placed[0], placed[1], tail=(1 - confidence_level) / 2).reshape(2, *t.shape)
+    estimates = placed[2 if smooth.spread else 0]
+    del placed  # The result makes a read-only copy, which needs the room.
+    return BootstrapResult(ends, estimates.reshape(*t.shape, n_resamples), confidence_level)
 
 
 def _resample(
     smooth: SMLEResult, t: Floats, u: Floats, seeds: list[np.random.SeedSequence]
-) -> list[tuple[tuple[Floats, Floats], bool]]:
-    """For each seed, return both placements of a resample's SMLE, and whether its fit converged."""
+) -> list[tuple[list[Floats], bool]]:
+    """For each seed, return a resample's SMLEs, and whether its fit converged.
+
+    They have the masses at their upper corners, at their lower corners and, if so chosen, spread.
+    """
     data, n, batch = smooth.data, smooth.data.n_subjects, []
     for seed in seeds:
         counts = np.random.default_rng(seed).multinomial(n, data.counts / n)
         fit = mle_without_warning(with_counts(data, counts))
-        batch.append((replace(smooth, fit=fit).cdf_bounds(t, u), fit.converged))
+        again = replace(smooth, fit=fit)
+        values = list(again.cdf_bounds(t, u))
+        if smooth.spread:
+            values.append(again.cdf(t, u))
+        batch.append((values, fit.converged))
     return batch
 
 

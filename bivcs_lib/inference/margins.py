@@ -15,6 +15,7 @@ from .._options import quantile_levels, which_axis
 from .._parallel import run_tasks
 from ..data.observations import finite_ends
 from ..estimators.result import MLEResult, require_fit
+from ..estimators.smooth_result import SMLEResult, require_smle_of
 from .interval import ConfidenceInterval, warn_if_inconsistent
 from .likelihood import (
     PATIENCE,
@@ -115,6 +116,7 @@ def margin_table(
     fit: MLEResult,
     times: ArrayLike | None = None,
     *,
+    smooth: SMLEResult | None = None,
     confidence_level: float = 0.95,
     n_jobs: int | None = None,
     progress: bool = True,
@@ -127,6 +129,8 @@ def margin_table(
     times : array_like, optional
         For both events. By default each has its own finite end points, or at most 50 of them,
         which lie closest where the data are dense and where the estimate climbs.
+    smooth : SMLEResult, optional
+        Adds a last column, ``smooth``, with its values.
     confidence_level, n_jobs, progress
         As for :func:`likelihood_interval`.
 
@@ -147,6 +151,8 @@ def margin_table(
     import pandas as pd
 
     require_fit(fit)
+    if smooth is not None:
+        require_smle_of(fit, smooth)
     parts = []
     for axis, name in enumerate(fit.data.event_names[: fit.data.n_events]):
         if times is None:
@@ -160,6 +166,8 @@ def margin_table(
         )
         columns = {"event": name, "time": chosen, "estimate": fit.cdf(*at)}
         parts.append(pd.DataFrame(columns | {"low": low, "high": high}))
+        if smooth is not None:
+            parts[-1]["smooth"] = smooth.cdf(*at)
     return pd.concat(parts, ignore_index=True)
 
 
