@@ -33,17 +33,22 @@ from .estimators.sieve import random_sieve, sieved_mle
 from .estimators.smle import smle
 from .estimators.smooth_result import SMLEResult
 from .inference.bootstrap import BootstrapResult, bootstrap
+from .inference.copula import CopulaResult, fit_copula
+from .inference.independence import IndependenceResult, independence_test
 from .inference.likelihood import likelihood_interval, likelihood_ratio
 from .inference.margins import margin_table, quantile_interval
+from .inference.order import order_interval
 
 __all__ = [
     "BiasWarning",
     "BootstrapResult",
     "CheckpointWarning",
     "ConvergenceWarning",
+    "CopulaResult",
     "EdgeWarning",
     "EmptyWindowWarning",
     "InconsistencyWarning",
+    "IndependenceResult",
     "LeastSquaresResult",
     "MLEResult",
     "Observations",
@@ -53,12 +58,15 @@ __all__ = [
     "SlowFitWarning",
     "bootstrap",
     "datasets",
+    "fit_copula",
+    "independence_test",
     "isotonic_least_squares",
     "likelihood_interval",
     "likelihood_ratio",
     "margin_table",
     "maximal_intersections",
     "mle",
+    "order_interval",
     "plug_in",
     "quantile_interval",
     "random_sieve",

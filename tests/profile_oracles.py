@@ -51,6 +51,18 @@ def cells(data, t, u, survival):
     xs, ys = brute_force.probes(with_corner, 0), brute_force.probes(with_corner, 1)
     member = brute_force.membership(data.rectangles, data.closed, xs, ys)
     inside = np.outer(xs > t, ys > u) if survival else np.outer(xs <= t, ys <= u)
+    return _useful_columns(member, inside)
+
+
+def order_cells(data):
+    """The same for x < y. Each gap between two ends has two probes, so that both orders fit in."""
+    ends = np.unique(np.append(data.rectangles[np.isfinite(data.rectangles)], 0))
+    times = np.unique([ends - 0.4, ends - 0.2, ends, ends + 0.2, ends + 0.4])
+    member = brute_force.membership(data.rectangles, data.closed, times, times)
+    return _useful_columns(member, times[:, None] < times)
+
+
+def _useful_columns(member, inside):
     columns = np.unique(np.vstack((member.reshape(len(member), -1), inside.ravel())), axis=1)
     # A column that another on its side of the edge surpasses is of no use, and slows SLSQP.
     H, inside = columns[:-1], columns[-1]

@@ -1,6 +1,9 @@
-"""Confidence intervals from the profile likelihood, and from the bootstrap.
+"""Confidence intervals, and the association of the two events.
 
-Read in this order: ``quadrants`` says which set a point asks about, ``priced`` maximises the
-likelihood with a price on that set, ``profile`` searches for the right price, and ``likelihood``
-and ``margins`` hold the public functions. ``bootstrap`` stands apart, and serves the SMLE.
+Read in this order: ``quadrants`` and ``regions`` say which set a question is about, ``priced``
+maximises the likelihood with a price on that set, ``profile`` searches for the right price, and
+``likelihood``, ``margins`` and ``order`` hold the public functions.
+
+For the association, ``alone`` fits each event by itself, ``independence`` tests with those margins,
+and ``copula`` joins them by one of the ``families``. ``bootstrap`` serves the SMLE.
 """

@@ -17,9 +17,10 @@ from .._warnings import ConvergenceWarning
 from ..estimators.mle import any_mle, mle
 from ..estimators.result import MLEResult, require_fit
 from .interval import ConfidenceInterval, warn_if_inconsistent
-from .priced import Likelihood, contains
+from .priced import Likelihood
 from .profile import TOLERANCE, Bounds, Profile, statistic_is_certain
 from .quadrants import fixed_probability, quadrant_at, standard_corners
+from .regions import Quadrant
 
 # A task is a run of neighbouring points: at most so many, and about so many rows in all.
 POINTS_PER_TASK, ROWS_PER_TASK = 10, 500_000
@@ -135,7 +136,7 @@ def _ends(
         quadrant = quadrant_at(corner, survival)
         fixed = fixed_probability(quadrant)
         if fixed is None:
-            profile = Profile(likelihood, quadrant, upwards, neighbour)
+            profile = Profile(likelihood, Quadrant(quadrant), upwards, neighbour)
             ends.append(profile.end(critical_value))
             neighbour = profile.trials[-1] if profile.trials else None
         else:
@@ -205,15 +206,16 @@ def _statistic(likelihood: Likelihood, survival: bool, hypothesis: Floats) -> Bo
         return Bounds(0, 0) if value == fixed else Bounds(math.inf, math.inf)
     if _is_ruled_out(likelihood.boxes, quadrant, value):
         return Bounds(math.inf, math.inf)
-    upwards = value > likelihood.mle.probability(quadrant)
-    profile = Profile(likelihood, quadrant, upwards, neighbour=None)
+    upwards = value > likelihood.mle.probability(Quadrant(quadrant))
+    profile = Profile(likelihood, Quadrant(quadrant), upwards, neighbour=None)
     return profile.statistic(value if upwards else 1 - value)
 
 
 def _is_ruled_out(boxes: Floats, quadrant: Floats, value: float) -> bool:
     """Say whether the value would leave some subject's rectangle with no probability."""
     if value == 0:  # Is one wholly inside?
-        return bool((contains(quadrant, boxes[:, ::2]) & contains(quadrant, boxes[:, 1::2])).any())
+        contains = Quadrant(quadrant).contains
+        return bool((contains(boxes[:, ::2]) & contains(boxes[:, 1::2])).any())
     if value == 1:  # Is one wholly outside?
         return bool(((boxes[:, ::2] > quadrant[1::2]) | (boxes[:, 1::2] < quadrant[::2])).any())
     return False

@@ -27,6 +27,7 @@ from .likelihood import (
 from .priced import Likelihood
 from .profile import TOLERANCE, Profile
 from .quadrants import deciding_times, on_margin, quadrant_at
+from .regions import Quadrant
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,7 +103,7 @@ def _crossing(
 
     def reached(time: float) -> bool:
         quadrant = quadrant_at(np.array(on_margin(time, axis)), survival=False)
-        profile = Profile(likelihood, quadrant, upwards, neighbour=None)
+        profile = Profile(likelihood, Quadrant(quadrant), upwards, neighbour=None)
         inner, outer = profile.end(critical_value, rival)
         certain.append(outer - inner <= TOLERANCE or not inner <= rival <= outer)
         return outer >= rival if upwards else outer <= rival

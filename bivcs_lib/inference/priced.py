@@ -1,7 +1,7 @@
-"""The likelihood with a price on a quadrant Q: a unit of mass costs π inside it, and 1 outside.
+"""The likelihood with a price on a region Q: a unit of mass costs π inside it, and 1 outside.
 
 This is the solver's own problem. Its Fenchel condition is D + (1 − π) 1_Q ≤ 1, so the sweep sees
-one more rectangle, whose weight is 1 − π.
+one more rectangle if Q is a quadrant, and otherwise a few, each with the weight 1 − π.
 
 Likelihoods are measured by G = Π (P_i / P̂_i)^(w_i), the likelihood ratio to the power 1 / n. The
 *profile* is the greatest G among distributions with F(Q) = θ, and it is concave in θ. Any masses
@@ -19,12 +19,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
+from .._arrays import Floats, Ints
 from ..estimators.result import MLEResult
 from ..solver.families import Rectangles
 from ..solver.newton import ascend
 from ..solver.ranks import close_ends, on_grid, useful_lines
 from ..solver.sweep import Sweep, blocks_for
+from .regions import Region
 
 # The bounds hold for any masses, so a solve that is cut short only makes them less tight.
 MAX_ITERATIONS = 200
@@ -36,13 +37,13 @@ class Masses(NamedTuple):
     points: Floats
     masses: Floats
 
-    def probability(self, box: Floats) -> float:
-        """Return the share of the mass that lies in a closed rectangle."""
-        return float(self.masses[contains(box, self.points)].sum() / self.masses.sum())
+    def probability(self, region: Region) -> float:
+        """Return the share of the mass that lies in a region."""
+        return float(self.masses[region.contains(self.points)].sum() / self.masses.sum())
 
 
 class Likelihood:
-    """What all quadrants share: the data as closed rectangles, and their MLE."""
+    """What all regions share: the data as closed rectangles, and their MLE."""
 
     def __init__(self, fit: MLEResult) -> None:
         self.counts, self.n = fit.data.counts, fit.data.n_subjects
@@ -55,7 +56,7 @@ class Likelihood:
 class Trial(NamedTuple):
     """The best masses found at one price, and what they say about the profile.
 
-    The price favours one side of the quadrant's edge, the inside or the outside. ``share`` is the
+    The price favours one side of the region's edge, the inside or the outside. ``share`` is the
     probability of that side, and ``discount`` is |log π|. The profile is at least ``height`` at
     this share, and at every share s it is at most ``intercept − slope * s``.
     """
@@ -68,33 +69,33 @@ class Trial(NamedTuple):
     found: Masses
 
 
-class PricedQuadrant:
-    """A closed rectangle Q, whose mass the price pushes up if ``upwards``, and otherwise down."""
+class PricedRegion:
+    """A region Q, whose mass the price pushes up if ``upwards``, and otherwise down."""
 
     def __init__(
-        self, likelihood: Likelihood, quadrant: Floats, upwards: bool, start: Masses
+        self, likelihood: Likelihood, region: Region, upwards: bool, start: Masses
     ) -> None:
-        self.likelihood, self.quadrant, self.upwards = likelihood, quadrant, upwards
+        self.likelihood, self.region, self.upwards = likelihood, region, upwards
         self.xs, self.ys = self._lines(0, start), self._lines(1, start)
         size = len(self.xs), len(self.ys)
         self.rectangles = Rectangles(on_grid(likelihood.boxes, self.xs, self.ys), *size)
         self.weights = self.rectangles.merge(likelihood.counts) / likelihood.n
-        self.ranks = on_grid(quadrant[None], self.xs, self.ys)[0]
-        self.sweep = Sweep(np.vstack((self.rectangles.ranks, self.ranks)), *size)
+        self.pieces = region.pieces(self.xs, self.ys)
+        self.sweep = Sweep(np.vstack((self.rectangles.ranks, self.pieces)), *size)
 
     def _lines(self, axis: int, start: Masses) -> Floats:
-        """Return the MLE's grid lines, one on each side of Q's edge, and those of the start."""
-        left, right = self.quadrant[2 * axis : 2 * axis + 2]
-        edge = []
-        if left > -math.inf:
-            edge += [math.nextafter(left, -math.inf), left]
-        if right < math.inf:
-            edge += [right, math.nextafter(right, math.inf)]
-        return np.unique(np.concatenate((self.likelihood.lines[axis], edge, start.points[:, axis])))
+        """Return the MLE's grid lines, those that the region needs, and those of the start."""
+        needed = self.region.lines(self.likelihood.boxes, axis, self.upwards)
+        return np.unique(
+            np.concatenate((self.likelihood.lines[axis], needed, start.points[:, axis]))
+        )
+
+    def _real(self, points: Ints) -> Floats:
+        return np.column_stack((self.xs[points[:, 0]], self.ys[points[:, 1]]))
 
     def share(self, found: Masses) -> float:
         """Return the probability that some masses give to the favoured side."""
-        inside = found.probability(self.quadrant)
+        inside = found.probability(self.region)
         return inside if self.upwards else 1 - inside
 
     def solve(self, discount: float, start: Masses, accuracy: float) -> Trial:
@@ -102,10 +103,11 @@ class PricedQuadrant:
         price = math.exp(-discount if self.upwards else discount)
 
         def costs_at(points: Ints) -> Floats:
-            return np.where(contains(self.ranks, points), price, 1.0)
+            return np.where(self.region.contains(self._real(points)), price, 1.0)
 
         def search(heights: Floats, n_points: int) -> tuple[Ints, Floats]:
-            return self.sweep.maxima(np.append(heights, 1 - price), blocks_for(n_points), floor=1)
+            heights = np.append(heights, np.full(len(self.pieces), 1 - price))
+            return self.sweep.maxima(heights, blocks_for(n_points), floor=1)
 
         x, y = start.points.T
         points = np.column_stack((self.xs.searchsorted(x), self.ys.searchsorted(y)))
@@ -113,8 +115,7 @@ class PricedQuadrant:
         steps = ascend(self.rectangles, self.weights, search, points, start.masses, tol, costs_at)
         *_, last = islice(steps, MAX_ITERATIONS)
 
-        columns, rows = last.points.T
-        found = Masses(np.column_stack((self.xs[columns], self.ys[rows])), last.masses)
+        found = Masses(self._real(last.points), last.masses)
         ratio = math.exp(self.weights @ np.log(last.probabilities) - self.likelihood.maximum)
         return Trial(
             discount=discount,
@@ -124,9 +125,3 @@ class PricedQuadrant:
             slope=ratio * abs(1 - price),
             found=found,
         )
-
-
-def contains(box: Floats | Ints, points: Floats | Ints) -> Bools:
-    """Say of each point whether a closed rectangle holds it."""
-    x, y = points.T
-    return np.asarray((box[0] <= x) & (x <= box[1]) & (box[2] <= y) & (y <= box[3]))

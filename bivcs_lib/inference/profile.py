@@ -10,8 +10,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .._arrays import Floats
-from .priced import Likelihood, PricedQuadrant, Trial
+from .priced import Likelihood, PricedRegion, Trial
+from .regions import Region
 
 # The two bounds on an end, or on a statistic, must come this close.
 TOLERANCE = 1e-4
@@ -62,14 +62,14 @@ class Chord(NamedTuple):
 
 
 class Profile:
-    """One side of the profile of one quadrant. It may start where a ``neighbour`` ended."""
+    """One side of the profile of one region. It may start where a ``neighbour`` ended."""
 
     def __init__(
-        self, likelihood: Likelihood, quadrant: Floats, upwards: bool, neighbour: Trial | None
+        self, likelihood: Likelihood, region: Region, upwards: bool, neighbour: Trial | None
     ) -> None:
         self.n, self.neighbour = likelihood.n, neighbour
         self.start = neighbour.found if neighbour else likelihood.mle
-        self.problem = PricedQuadrant(likelihood, quadrant, upwards, self.start)
+        self.problem = PricedRegion(likelihood, region, upwards, self.start)
         # Two points cost nothing: the MLE, and the share 1, where the height is at least 0.
         share = self.problem.share(likelihood.mle)
         self.mle = Trial(discount=0, share=share, height=1, intercept=1, slope=0, found=self.start)

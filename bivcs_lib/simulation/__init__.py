@@ -1,5 +1,6 @@
 """True models to draw data from, the limit laws of the estimators, and Monte Carlo studies."""
 
+from .copulas import draw_copula
 from .limits import Limit, plug_in_limit, smle_limit
 from .models import Model, correlated, linear, tilted, uniform
 from .recipes import Estimator
@@ -11,6 +12,7 @@ __all__ = [
     "Limit",
     "Model",
     "correlated",
+    "draw_copula",
     "linear",
     "plug_in_limit",
     "run_study",

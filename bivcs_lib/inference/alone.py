@@ -1,0 +1,97 @@
+"""Each event fitted alone, and where that puts each subject on the scale from 0 to 1.
+
+An interval from L to R becomes the interval from F(L−), the mass below it, to F(R). Every mass of
+an MLE lies wholly inside or outside each interval, so neither depends on its placement.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from ..data.inspections import inspection_times
+from ..data.observations import Observations, require_observations
+from ..estimators.mle import mle_without_warning
+from ..solver.ranks import close_ends
+
+
+class Margin(NamedTuple):
+    """A distribution function that is ``levels[k]`` from ``jumps[k − 1]`` on, and 0 before."""
+
+    jumps: Floats
+    levels: Floats
+
+    def cdf(self, t: Floats) -> Floats:
+        """Return F(t). NaN gives NaN."""
+        return np.where(np.isnan(t), np.nan, self.levels[self.jumps.searchsorted(t, side="right")])
+
+
+class Event:
+    """One event's distinct intervals, prepared so that they can be fitted with any counts."""
+
+    def __init__(self, data: Observations, axis: int) -> None:
+        ends = data.rectangles[:, 2 * axis : 2 * axis + 2]
+        self.intervals, which = np.unique(ends, axis=0, return_inverse=True)
+        self.which, self.closed = which.ravel(), data.closed[axis]
+        both = close_ends(np.tile(self.intervals, 2), (self.closed, self.closed))
+        self.left, self.right = both[:, 0], both[:, 1]
+        self.inspections = inspection_times(self.intervals) if self.closed == "right" else None
+
+    def fit(self, counts: Ints) -> Margin:
+        """Return the MLE of the margin, given a count for each row of the data."""
+        counts = np.bincount(self.which, counts).astype(np.int64)
+        if self.inspections is not None:
+            return _isotonic(self.inspections, np.isfinite(self.right), counts)
+        alone = Observations.from_intervals(*self.intervals.T, counts=counts, closed=self.closed)
+        fit = mle_without_warning(alone)
+        if not fit.converged:
+            raise ValueError(f"the MLE of a margin did not converge: its gap is {fit.fenchel_gap}")
+        levels = np.append(0, fit.masses.cumsum())
+        return Margin(fit.rectangles[:, 1], levels / levels[-1])
+
+    def ranks(self, margin: Margin) -> tuple[Ints, Ints]:
+        """Return, for each row of the data, the positions of F(L−) and F(R) among the levels."""
+        below = margin.jumps.searchsorted(self.left, side="left")
+        up_to = margin.jumps.searchsorted(self.right, side="right")
+        return below[self.which], up_to[self.which]
+
+
+def _isotonic(inspections: Floats, happened: Floats, counts: Ints) -> Margin:
+    """Fit current status data as in chapter 1, which is far quicker than the general solver."""
+    from scipy.optimize import isotonic_regression
+
+    seen = ~np.isnan(inspections) & (counts > 0)
+    times, which = np.unique(inspections[seen], return_inverse=True)
+    totals, events = np.bincount(which, counts[seen]), np.bincount(which, (counts * happened)[seen])
+    shares = isotonic_regression(events / totals, weights=totals).x if len(times) else times
+    times, shares = np.append(times, np.inf), np.append(shares, 1)
+    rises = np.diff(shares, prepend=0) > 0
+    return Margin(times[rises], np.append(0, shares[rises]))
+
+
+def two_events(data: Observations) -> tuple[Event, Event]:
+    """Prepare both events, and refuse data that have only one."""
+    require_observations(data)
+    if data.n_events == 1:
+        raise ValueError("this needs two events, and the data have a single one")
+    return Event(data, 0), Event(data, 1)
+
+
+def scores(data: Observations) -> list[Floats]:
+    """Return F(L−) + F(R) − 1 of each row, for X and for Y. Refuse data that cannot relate them."""
+    events, found = two_events(data), []
+    for name, event in zip(data.event_names, events, strict=True):
+        margin = event.fit(data.counts)
+        below, up_to = event.ranks(margin)
+        found.append(margin.levels[below] + margin.levels[up_to] - 1)
+        if not found[-1].any():
+            raise ValueError(
+                f"the data do not show that any subject had {name} earlier than another, so they "
+                "cannot tell whether the events are related"
+            )
+    if not (found[0] * found[1]).any():
+        raise ValueError(
+            "no subject is known to be early or late in both events, so the data cannot tell "
+            "whether they are related"
+        )
+    return found

@@ -1,0 +1,267 @@
+"""The strength of the association: a copula with one parameter, on margins fitted alone."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from .._arrays import Floats, Immutable, Ints, broadcast_floats
+from .._options import Rng, proper_level, seed_sequence, whole_number
+from .._parallel import run_tasks
+from .._text import count_of
+from ..data.observations import Observations, inspected_together
+from .alone import Event, Margin, scores, two_events
+from .families import FAMILIES, Family, FamilyName, family_named
+from .interval import ConfidenceInterval
+from .likelihood import PATIENCE
+
+# A rectangle's probability is a difference of four values, and below this it is rounding error.
+LEAST_PROBABILITY = 1e-15
+# An end of the range is the estimate unless the inside beats it by this much in log-likelihood.
+GAIN = 1e-7
+# The summary cautions if more than this share of a margin lies beyond the data.
+MUCH_UNSEEN = 0.25
+RESAMPLES_PER_TASK = 20
+
+
+class Estimate(NamedTuple):
+    """The best parameter, and the margins that it joins."""
+
+    parameter: float
+    log_likelihood: float
+    margins: tuple[Margin, Margin]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CopulaResult(Immutable):
+    """What :func:`fit_copula` returns.
+
+    Attributes
+    ----------
+    data : Observations
+    family : str
+    parameter : float
+        It is 0 under independence. For the Gaussian family it is a correlation.
+    log_likelihood : float
+        Summed over the subjects. The families have the same margins and one parameter each, so
+        the greatest is the best fit.
+    """
+
+    data: Observations
+    family: str
+    parameter: float
+    log_likelihood: float
+    _margins: tuple[Margin, Margin]
+
+    @property
+    def label(self) -> str:
+        """Its name in summaries and legends."""
+        return f"{FAMILIES[self.family].name} copula"
+
+    @property
+    def kendall_tau(self) -> float:
+        """For two subjects, P(the same order in both events) − P(opposite orders)."""
+        return FAMILIES[self.family].tau(self.parameter)
+
+    @property
+    def at_boundary(self) -> bool:
+        """Whether the estimate is at an end of the family's range, as the summary then says."""
+        return self.parameter in FAMILIES[self.family].parameter_range
+
+    def cdf(self, t: ArrayLike, u: ArrayLike) -> Floats:
+        """Estimate P(X ≤ t, Y ≤ u), with the margins' masses at the upper ends of their intervals.
+
+        ``t`` and ``u`` broadcast, ``cdf(t, inf)`` is a margin, and NaN gives NaN.
+        """
+        (t, u), (first, second) = broadcast_floats(t=t, u=u), self._margins
+        return FAMILIES[self.family].cdf(first.cdf(t), second.cdf(u), self.parameter).clip(0, 1)[()]
+
+    def confidence_interval(
+        self,
+        confidence_level: float = 0.95,
+        *,
+        n_resamples: int = 200,
+        rng: Rng = None,
+        n_jobs: int | None = None,
+        progress: bool = True,
+    ) -> ConfidenceInterval:
+        """Compute a bootstrap interval for Kendall's τ, which assumes that the family is right.
+
+        Each resample of the subjects has its margins and its parameter fitted again. The interval
+        is the estimate, less the resamples' bias, plus and minus a normal quantile times their
+        standard deviation. At an end of the range all resamples may agree, so it is widened to
+        hold the likelihood interval for fixed margins too. If more resamples than one tail's share
+        say nothing about τ, it is the whole range. Chapter 12 has its measured coverage.
+
+        Parameters
+        ----------
+        confidence_level : float
+        n_resamples, rng, n_jobs, progress
+            As for :func:`bootstrap`.
+
+        Returns
+        -------
+        low, high : float
+        """
+        tail, family = (1 - proper_level(confidence_level)) / 2, FAMILIES[self.family]
+        seeds = seed_sequence(rng).spawn(whole_number("n_resamples", n_resamples, least=2))
+        size, events = RESAMPLES_PER_TASK, two_events(self.data)
+        tasks = [seeds[start : start + size] for start in range(0, n_resamples, size)]
+        work, sizes = partial(_resample, events, self.data.counts, family), list(map(len, tasks))
+        done = run_tasks(
+            work, tasks, sizes, n_jobs=n_jobs, progress=progress, unit="resamples", delay=PATIENCE
+        )
+        taus = np.concatenate([batch for _, batch in sorted(done)])
+        if np.isnan(taus).mean() > tail:
+            return ConfidenceInterval(*np.array(family.tau_range, dtype=float))
+
+        z, centre = -ndtri(tail), 2 * self.kendall_tau - np.nanmean(taus)
+        reach = z * np.nanstd(taus, ddof=1)
+        likelihood = _likelihood(events, self._margins, self.data.counts, family)
+        least, greatest = (
+            family.tau(_fall(likelihood, self.parameter, end, z**2 / 2))
+            for end in family.parameter_range
+        )
+        ends = min(centre - reach, least), max(centre + reach, greatest)
+        return ConfidenceInterval(*np.clip(ends, *family.tau_range))
+
+    def _cautions(self) -> list[str]:
+        found, (low, high) = [], FAMILIES[self.family].tau_range
+        if self.at_boundary:
+            reason = "the data show no positive association, and this family has no other"
+            if self.parameter:
+                reason = "the data do not rule out that one time fixes the other"
+            found.append(f"Caution: τ is at an end of its range, {low} to {high}: {reason}.")
+        if inspected_together(self.data):
+            found.append("With t = u the data see only the diagonal, so τ rests on the family.")
+        for name, margin in zip(self.data.event_names, self._margins, strict=True):
+            unseen = np.diff(margin.levels)[np.isinf(margin.jumps)].sum()
+            if unseen > MUCH_UNSEEN:
+                found.append(
+                    f"For {unseen:.0%}, {name} comes after the end of the data, if at all, so τ "
+                    "rests on the family."
+                )
+        return found
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{self.label} from {count_of(self.data.n_subjects, 'subject')}",
+            f"Kendall's τ {self.kendall_tau:.3f}, parameter {self.parameter:.4g}, "
+            f"log-likelihood {self.log_likelihood:.3f}",
+        ]
+        return "\n  ".join(lines + self._cautions())
+
+
+def _fall(likelihood: Callable[[float], float], top: float, end: float, drop: float) -> float:
+    """Return the parameter, between the top and an end, where the likelihood has fallen so far."""
+    from scipy.optimize import brentq
+
+    goal = likelihood(top) - drop
+    if likelihood(end) >= goal:
+        return end
+    return float(brentq(lambda theta: likelihood(theta) - goal, top, end, xtol=1e-8))
+
+
+def _resample(
+    events: tuple[Event, Event], counts: Ints, family: Family, seeds: list[np.random.SeedSequence]
+) -> list[float]:
+    """Return the τ of a resample for each seed, or NaN if it says nothing about τ."""
+    taus = []
+    for seed in seeds:
+        drawn = np.random.default_rng(seed).multinomial(counts.sum(), counts / counts.sum())
+        parameter = _estimate(events, drawn, family).parameter
+        taus.append(np.nan if np.isnan(parameter) else family.tau(parameter))
+    return taus
+
+
+def fit_copula(data: Observations, *, family: FamilyName = "frank") -> CopulaResult:
+    """Estimate how strongly the two event times go together, under any kind of censoring.
+
+    Each margin is the MLE of that event alone. With those fixed, the parameter of the copula
+    maximises the likelihood of the rectangles. In samples of a few hundred current status subjects
+    or fewer, τ tends to lie too far from 0; the interval allows for that. Where the data leave much
+    of the plane unseen, τ rests on the family, and the summary says so.
+
+    Parameters
+    ----------
+    data : Observations
+    family : {"frank", "clayton", "gaussian"}
+        Frank's and the Gaussian family are fitted for τ from −0.98 to 0.98, and treat early and
+        late times alike. Clayton's, for τ from 0 to 0.98, is tightest among early times.
+
+    Returns
+    -------
+    CopulaResult
+
+    Raises
+    ------
+    ValueError
+        As for :func:`independence_test`.
+
+    References
+    ----------
+    Wang, W. and Ding, A. A. (2000). On assessing the association for bivariate current status
+    data. Biometrika 87, 879–893.
+
+    Examples
+    --------
+    >>> import bivcs_lib as bivcs
+    >>> copula = fit_copula(bivcs.datasets.coal_miners())
+    >>> round(copula.kendall_tau, 3)
+    0.583
+    >>> np.round(copula.confidence_interval(n_resamples=50, rng=1), 1)
+    array([0.6, 0.6])
+    """
+    chosen = family_named(family)
+    scores(data)  # This refuses data that say nothing about the association.
+    estimate = _estimate(two_events(data), data.counts, chosen)
+    if np.isnan(estimate.parameter):
+        raise ValueError("every parameter fits these data equally well, so there is no estimate")
+    return CopulaResult(data, family, *estimate)
+
+
+def _estimate(events: tuple[Event, Event], counts: Ints, family: Family) -> Estimate:
+    """Fit the margins and then the parameter, which is NaN if all are equally likely."""
+    from scipy.optimize import minimize_scalar
+
+    margins = events[0].fit(counts), events[1].fit(counts)
+    log_likelihood = _likelihood(events, margins, counts, family)
+    # The scale of the search is linear near independence, and logarithmic far from it.
+    bounds = np.arcsinh(family.parameter_range)
+    inside = minimize_scalar(
+        lambda x: -log_likelihood(np.sinh(x)), bounds=bounds, options={"xatol": 1e-6}
+    )
+    at_ends = [log_likelihood(end) for end in family.parameter_range]
+    if -inside.fun > max(at_ends) + GAIN:
+        return Estimate(float(np.sinh(inside.x)), -float(inside.fun), margins)
+    is_flat = abs(at_ends[0] - at_ends[1]) < GAIN
+    end = np.nan if is_flat else family.parameter_range[int(np.argmax(at_ends))]
+    return Estimate(float(end), max(at_ends), margins)
+
+
+def _likelihood(
+    events: tuple[Event, Event], margins: tuple[Margin, Margin], counts: Ints, family: Family
+) -> Callable[[float], float]:
+    """Return the log-likelihood as a function of the parameter, for fixed margins."""
+    # The margins take each rectangle to the unit square, where many coincide. Keep one of a kind.
+    rows, sides = np.flatnonzero(counts), []
+    kind = np.zeros(len(rows), np.int64)
+    for event, margin in zip(events, margins, strict=True):
+        for positions in event.ranks(margin):
+            sides.append(margin.levels[positions[rows]])
+            so_far = kind * len(margin.levels) + positions[rows]
+            _, kept, kind = np.unique(so_far, return_index=True, return_inverse=True)
+    left, right, bottom, top = np.array(sides)[:, kept]
+    v, w = np.array([right, left, right, left]), np.array([top, top, bottom, bottom])
+    totals = np.bincount(kind, counts[rows])
+
+    def log_likelihood(theta: float) -> float:
+        upper_right, upper_left, lower_right, lower_left = family.cdf(v, w, theta)
+        P = (upper_right - upper_left) - (lower_right - lower_left)
+        return float(totals @ np.log(np.maximum(P, LEAST_PROBABILITY)))
+
+    return log_likelihood

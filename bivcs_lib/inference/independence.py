@@ -1,0 +1,65 @@
+"""The test of independence: z = Σ f a b / √(Σ f a² b²), for each subject's scores a and b."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..data.observations import Observations
+from .alone import scores
+
+
+class IndependenceResult(NamedTuple):
+    """What :func:`independence_test` returns, with the names of SciPy's tests."""
+
+    #: Positive if those who have one event early tend to have the other early too.
+    statistic: float
+    pvalue: float
+
+
+def independence_test(
+    data: Observations, *, alternative: Literal["two-sided", "less", "greater"] = "two-sided"
+) -> IndependenceResult:
+    """Test whether the two event times are independent, under any kind of censoring.
+
+    Each margin is fitted alone. A subject's score for an event is the share of all subjects who
+    are earlier than its interval, less the share who are later. The statistic is the sum of the
+    products of the two scores, over its estimated standard deviation. It is about standard normal
+    under independence, also if the two inspection times are dependent or equal. Chapter 12 has its
+    measured size and power. Like a rank correlation, it can miss a dependence that is not monotone.
+
+    Parameters
+    ----------
+    data : Observations
+    alternative : {"two-sided", "less", "greater"}
+        ``"greater"`` is a positive association, and ``"less"`` a negative one.
+
+    Returns
+    -------
+    IndependenceResult
+
+    Raises
+    ------
+    ValueError
+        For a single event, or if a margin holds no information, as when nobody had the event.
+
+    References
+    ----------
+    Ding, A. A. and Wang, W. (2004). Testing independence for bivariate current status data.
+    Journal of the American Statistical Association 99, 145–155.
+
+    Examples
+    --------
+    >>> import bivcs_lib as bivcs
+    >>> result = independence_test(bivcs.datasets.betensky_finkelstein())
+    >>> round(result.statistic, 3), round(result.pvalue, 3)
+    (-1.656, 0.098)
+    """
+    if alternative not in ("two-sided", "less", "greater"):
+        raise ValueError(
+            f'alternative must be "two-sided", "less" or "greater", not {alternative!r}'
+        )
+    a, b = scores(data)
+    z = float(data.counts @ (a * b) / np.sqrt(data.counts @ (a * b) ** 2))
+    tails = {"two-sided": 2 * ndtr(-abs(z)), "less": ndtr(z), "greater": ndtr(-z)}
+    return IndependenceResult(z, float(tails[alternative]))

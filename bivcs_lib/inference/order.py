@@ -1,0 +1,106 @@
+"""Which event comes first: the likelihood interval for P(X < Y).
+
+Suppose that both events are looked for at the same visits, whose times vary from one subject to the
+next. Then the MLE can follow the noise in the share with "only X so far" by letting subjects pass
+quickly in and out of that state, and so for Y. Each such wiggle claims to know an order, and the
+interval closes on a wrong value as the sample grows. Pooling the times leaves no room for wiggles.
+"""
+
+import numpy as np
+
+from .._threads import one_thread
+from ..data.observations import Observations
+from ..estimators.mle import any_mle
+from ..estimators.result import MLEResult
+from .interval import ConfidenceInterval, warn_if_inconsistent
+from .likelihood import choose_critical_value, likelihood_of, warn_unless
+from .profile import TOLERANCE, Profile
+from .regions import AboveDiagonal
+
+# With more distinct times than this, shared visits are pooled into so many groups.
+MOST_TIMES, GROUPS = 24, 12
+# The visits count as shared if the two intervals of this share of subjects then have a common end.
+SHARED = 0.5
+
+
+def order_interval(
+    fit: MLEResult, *, confidence_level: float = 0.95, critical_value: float | None = None
+) -> ConfidenceInterval:
+    """Compute a confidence interval for P(X < Y) from the profile likelihood.
+
+    Both events must be timed on the same clock. A tie does not count as X first, and an X that
+    happens does come before a Y that never does. Wherever the data leave the order open, as when
+    both events fall between the same two visits or after the last, the interval allows for either
+    order. So it can stay wide however large the sample.
+
+    If most subjects are inspected for both events at about the same times, and there are more
+    than 24 distinct times and no exact ones, the times are first pooled into 12 groups. Without
+    that the interval would be too narrow, and would miss ever more often as the sample grows.
+
+    The certificate is that of :func:`likelihood_interval`: each end is a proven outer bound, and
+    some distribution within the likelihood limit comes within 0.0001 of it.
+
+    Parameters
+    ----------
+    fit : MLEResult
+        From :func:`mle`, and converged.
+    confidence_level, critical_value
+        As for :func:`likelihood_interval`. A critical value of 0 gives the range over all MLEs,
+        and pools nothing.
+
+    Returns
+    -------
+    low, high : float
+
+    Warns
+    -----
+    ConvergenceWarning, InconsistencyWarning
+        As for :func:`likelihood_interval`.
+
+    Examples
+    --------
+    >>> import bivcs_lib as bivcs
+    >>> fit = bivcs.mle(bivcs.datasets.betensky_finkelstein())
+    >>> np.round(order_interval(fit), 2)
+    array([0.51, 0.94])
+    """
+    critical_value = choose_critical_value(confidence_level, critical_value)
+    likelihood = likelihood_of(fit)
+    if fit.data.n_events == 1:
+        raise ValueError("an order needs two events, and the data have a single one")
+    warn_if_inconsistent(fit.data)
+    if critical_value > 0 and (pooled := with_pooled_visits(fit.data)):
+        likelihood = likelihood_of(any_mle(pooled))
+    with one_thread():
+        outside, inside = (
+            Profile(likelihood, AboveDiagonal(), upwards, neighbour=None).end(critical_value)
+            for upwards in (False, True)
+        )
+    warn_unless([end.outer - end.inner <= TOLERANCE for end in (outside, inside)], "end")
+    low, high = np.array([1 - outside.outer, inside.outer])
+    return ConfidenceInterval(low, high)
+
+
+def with_pooled_visits(data: Observations) -> Observations | None:
+    """Replace each time by the number of its group, or return None if there is no need to."""
+    ends, is_finite = data.rectangles, np.isfinite(data.rectangles)
+    times, which = np.unique(ends[is_finite], return_inverse=True)
+    if len(times) <= MOST_TIMES or (ends[:, ::2] == ends[:, 1::2]).any():
+        return None
+    uses = np.bincount(which, np.tile(data.counts[:, None], 4)[is_finite])
+    is_start = (times == 0) & (times[0] == 0) & (ends[:, 1::2] > 0).all()  # Then 0 is no visit.
+    uses[is_start] = 0
+    groups = np.floor(GROUPS * (uses.cumsum() - uses / 2) / uses.sum())
+    groups[is_start] = -1
+    pooled = ends.copy()
+    pooled[is_finite] = groups[which]
+
+    visits = np.where(is_finite & (pooled >= 0), pooled, np.nan)
+    is_shared = (visits[:, :2, None] == visits[:, None, 2:]).any(axis=(1, 2))
+    is_complete = np.isfinite(visits[:, :2]).any(axis=1) & np.isfinite(visits[:, 2:]).any(axis=1)
+    if data.counts @ is_shared <= SHARED * (data.counts @ is_complete):
+        return None
+    for left, right in pooled.T[:2], pooled.T[2:]:
+        within = left == right  # The event came between two visits of one group.
+        left[within], right[within] = left[within] - 1, right[within] + 1
+    return Observations.from_intervals(*pooled.T, counts=data.counts)
