@@ -1,6 +1,8 @@
 """The models, the designs and one replication of each study of the likelihood intervals."""
 
+import warnings
 from functools import cache
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,17 +37,32 @@ BOOTSTRAP_COLUMNS = [column for column in COVERAGE_COLUMNS if "median" not in co
 WILKS_COLUMNS = [*map(name, WILKS_POINTS), "one event"]
 
 
-def observe(model: Model, design: str, n: int, rng: np.random.Generator) -> bivcs.Observations:
+class Truth(Protocol):
+    """A dataclass from which hidden pairs can be drawn."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    @property
+    def name(self) -> str: ...
+    def draw(self, n: int, *, rng: np.random.Generator) -> Floats: ...
+
+
+def from_visits(x: Floats, y: Floats, visits: Floats) -> bivcs.Observations:
+    """Look for both events at the times in each subject's row of ``visits``."""
+    ends = []
+    for hidden in x, y:
+        before = visits < hidden[:, None]
+        ends.append(np.where(before, visits, -np.inf).max(axis=1))
+        ends.append(np.where(before, np.inf, visits).min(axis=1))
+    return bivcs.Observations.from_intervals(*ends)
+
+
+def observe(model: Truth, design: str, n: int, rng: np.random.Generator) -> bivcs.Observations:
     """Draw n subjects, and inspect them by one of the designs."""
     x, y = model.draw(n, rng=rng).T
     if design == "five visits":  # Both events are looked for on five of the dates 0.05, ..., 1.
-        visits = rng.permuted(np.tile(np.arange(1, 21) / 20, (n, 1)), axis=1)[:, :5]
-        ends = []
-        for hidden in x, y:
-            before = visits < hidden[:, None]
-            ends.append(np.where(before, visits, -np.inf).max(axis=1))
-            ends.append(np.where(before, np.inf, visits).min(axis=1))
-        return bivcs.Observations.from_intervals(*ends)
+        dates = rng.permuted(np.tile(np.arange(1, 21) / 20, (n, 1)), axis=1)
+        return from_visits(x, y, dates[:, :5])
     t, u = rng.integers(1, 10, (2, n)) / 10 if design == "grid" else rng.random((2, n))
     if design == "t = u":
         u = t
@@ -81,9 +98,10 @@ def bootstrap_coverage(model: Model, design: str, n: int, rng: np.random.Generat
     """Score the 95% bootstrap intervals of the same sample's default SMLE."""
     smooth = bivcs.smle(bivcs.mle(observe(model, design, n, rng)))
     t, u = np.transpose(POINTS)
-    found = bivcs.bootstrap(
-        smooth, t, u, n_resamples=N_RESAMPLES, rng=rng, n_jobs=1, progress=False
-    )
+    with warnings.catch_warnings(action="ignore", category=bivcs.BiasWarning):
+        found = bivcs.bootstrap(
+            smooth, t, u, n_resamples=N_RESAMPLES, rng=rng, n_jobs=1, progress=False
+        )
     return _score(model.cdf(t, u), *found.confidence_interval)
 
 

@@ -10,13 +10,15 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+import association
 import calibration
 import coarsening
 import numpy as np
 import pandas as pd
-from uncertainty import integrated_errors, intervals
+import smoothing
+from uncertainty import intervals
 
 from bivcs_lib import ConvergenceWarning
 from bivcs_lib._parallel import run_tasks
@@ -37,6 +39,7 @@ BANDWIDTHS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8)
 FOUR_MODELS = [linear(), uniform(), calibration.PEAKED, calibration.SEROLOGY]
 
 Files = dict[str, pd.DataFrame]
+Truth = TypeVar("Truth", bound=calibration.Truth)
 
 
 @dataclass
@@ -81,9 +84,9 @@ class Run:
 
     def cells(
         self,
-        replicate: Callable[[Model, str, int, np.random.Generator], calibration.Floats],
+        replicate: Callable[[Truth, str, int, np.random.Generator], calibration.Floats],
         columns: list[str],
-        models: list[Model],
+        models: list[Truth],
         designs: Sequence[str],
     ) -> pd.DataFrame:
         """Collect a row of numbers for each sample of each model and design, with a checkpoint."""
@@ -174,9 +177,10 @@ def coverage(run: Run) -> Files:
 
 
 def selection(run: Run) -> Files:
-    """The selected bandwidth against the default and fixed ones."""
-    models = [linear(), correlated(0.8), calibration.PEAKED]
-    return {"selection": run.each(integrated_errors, models)}
+    """The errors of the SMLE under each way to choose its bandwidths, and of the MLE."""
+    models = [linear(), correlated(0.8), calibration.PEAKED, calibration.SEROLOGY]
+    frame = run.cells(smoothing.errors, smoothing.COLUMNS, models, smoothing.DESIGNS)
+    return {"selection": smoothing.keep_best_fixed(frame).round(DECIMALS)}
 
 
 def likelihood(run: Run) -> Files:
@@ -205,16 +209,31 @@ def grids(run: Run) -> Files:
     return {"grids": frame}
 
 
+def independence(run: Run) -> Files:
+    """The statistic of the test of independence, where that is true and where it is not."""
+    cases = association.TEST_MODELS, association.TEST_DESIGNS
+    return {"independence": run.cells(association.statistic, ["z"], *cases).round(DECIMALS)}
+
+
+def copulas(run: Run) -> Files:
+    """Kendall's τ with its interval, and the interval for the order of the events."""
+    cases = association.COPULA_MODELS, association.COPULA_DESIGNS
+    frame = run.cells(association.intervals, association.COPULA_COLUMNS, *cases)
+    return {"copulas": frame.round(DECIMALS)}
+
+
 STUDIES = {
     "tables": (tables, PAPER),
     "bandwidths": (bandwidths, PAPER),
     "rate": (rate, RATE),
     "coverage": (coverage, {500: 300, 2000: 300}),
-    "selection": (selection, {500: 100, 2000: 100}),
+    "selection": (selection, {200: 100, 2000: 100}),
     "likelihood": (likelihood, dict.fromkeys((100, 500, 2000), 1000)),
     "resampling": (resampling, dict.fromkeys((100, 500, 2000), 50)),
     "wilks": (wilks, {100: 1000, 1000: 1000, 10_000: 1000, 100_000: 500}),
     "grids": (grids, {100: 500, 400: 500, 1600: 200, 6400: 200}),
+    "independence": (independence, dict.fromkeys((200, 500, 2000), 2000)),
+    "copulas": (copulas, {200: 150, 1000: 150}),
 }
 
 

@@ -1,4 +1,4 @@
-"""One replication of each study of the bootstrap, for study.py."""
+"""One replication of the study of the bootstrap in the paper's model, for study.py."""
 
 from typing import Any
 
@@ -11,7 +11,6 @@ UNIT = ((0, 1), (0, 1))
 # Interior points, two on a margin, and points ever nearer the edges.
 POINTS = [(0.4, 0.4), (0.4, 0.6), (0.5, 0.5), (0.6, 0.6), (0.5, np.inf), (0.9, np.inf)]
 POINTS += [(0.2, 0.6), (0.8, 0.6), (0.05, 0.6), (0.95, 0.6), (0.05, 0.05), (0.95, 0.95)]
-FIXED = (0.1, 0.125, 0.15, 0.18, 0.22, 0.27, 0.33, 0.4, 0.5, 0.6, 0.75)
 
 
 def intervals(model: Model, n: int, rng: np.random.Generator) -> list[dict[str, Any]]:
@@ -22,16 +21,3 @@ def intervals(model: Model, n: int, rng: np.random.Generator) -> list[dict[str, 
     columns = t, u, model.cdf(t, u), smooth.cdf(t, u), *result.confidence_interval
     names = "t", "u", "truth", "estimate", "low", "high"
     return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
-
-
-def integrated_errors(model: Model, n: int, rng: np.random.Generator) -> list[dict[str, Any]]:
-    """Return 10⁴ times the integrated squared error of one sample's SMLE, for each bandwidth."""
-    fit, lines = bivcs.mle(model.sample(n, rng=rng)), (np.arange(25) + 0.5) / 25
-    selected = bivcs.select_bandwidth(fit, support=UNIT, rng=rng)[0]
-    rules = {"selected": selected, "default": n ** (-1 / 6)} | {f"fixed {h}": h for h in FIXED}
-    rows = []
-    for rule, h in rules.items():
-        estimate = bivcs.smle(fit, bandwidth=h, support=UNIT).cdf(lines[:, None], lines)
-        error = 1e4 * np.mean((estimate - model.cdf(lines[:, None], lines)) ** 2)
-        rows.append({"rule": rule, "h": h, "error": error})
-    return rows

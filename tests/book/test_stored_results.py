@@ -3,25 +3,29 @@
 import numpy as np
 import pandas as pd
 import pytest
+import smoothing
 import study as tool
-from calibration import DESIGNS
+from calibration import DESIGNS, observe
 
+import bivcs_lib as bivcs
 from bivcs_lib.inference.profile import TOLERANCE
 
 # Samples for each model and size. A study with several designs has them from different designs.
 FIRST = 4
 N_DESIGNS = {"likelihood": len(DESIGNS), "resampling": len(DESIGNS), "grids": 2}
+N_DESIGNS |= {"selection": len(smoothing.DESIGNS), "independence": FIRST, "copulas": FIRST}
 # The plain fit of 1,600 right-censored pairs has too many ties for its masses to be canonical.
-LARGEST = {"grids": 400}
+# A sample of the study of bandwidths costs hundreds of estimates.
+LARGEST = {"grids": 400, "selection": 200, "copulas": 200}
 
 
 def tolerance(name, stored):
     """Allow for the five decimals that are stored, or for three and the intervals' own accuracy."""
-    if name == "likelihood":  # A width has two ends.
+    if name in ("likelihood", "copulas"):  # A width has two ends.
         return 0.0005 + 2 * TOLERANCE
     if name == "wilks":
         return 0.0005 + TOLERANCE * np.maximum(stored, 1)
-    return 0.0005 + 1e-7 if name == "resampling" else 1.1e-5
+    return 0.0005 + 1e-7 if name in ("resampling", "selection", "independence") else 1.1e-5
 
 
 @pytest.mark.parametrize("name", tool.STUDIES)
@@ -40,6 +44,9 @@ def test_every_one_of_the_first_replications_is_reproduced(name, monkeypatch):
 
         stored = stored[stored.replication < stored.n.map(few)]
         assert stored.columns.tolist() == fresh.columns.tolist()
+        stored, fresh = (
+            each.drop(columns=smoothing.POOLED, errors="ignore") for each in (stored, fresh)
+        )
         numbers = stored.select_dtypes("number").columns
         labels = stored.columns.difference(numbers)
         assert stored[labels].to_numpy().tolist() == fresh[labels].to_numpy().tolist()
@@ -47,6 +54,27 @@ def test_every_one_of_the_first_replications_is_reproduced(name, monkeypatch):
         allowed = 0.0005 + 1e-5 if file == "rate_errors" else tolerance(name, before)
         same = np.isclose(before, now, rtol=0, atol=allowed, equal_nan=True).all(axis=1)
         assert same.all(), stored[~same]
+
+
+def test_automatic_bandwidths_come_near_the_best_fixed_ones():
+    stored = pd.read_csv(tool.RESULTS / "selection.csv.gz", comment="#")
+    means = stored.groupby(["model", "design", "n"]).mean()
+    for rule in "auto", "auto scale":
+        ratios = means[rule] / means["best fixed"]
+        assert ratios.mean() <= 1.5 and ratios.max() <= 2
+
+    first, model = stored.iloc[0], bivcs.simulation.linear()
+    data = observe(model, first.design, int(first.n), tool._generator((0, int(first.n), 0)))
+    best = bivcs.smle(bivcs.mle(data), bandwidth=(first["best h1"], first["best h2"]), spread=True)
+    error = smoothing.integrated_error(best, model, first.design)
+    assert error == pytest.approx(first["best fixed"], abs=0.0006)
+
+
+def test_the_test_of_independence_has_its_size():
+    stored = pd.read_csv(tool.RESULTS / "independence.csv.gz", comment="#")
+    null = stored[stored.model.str.startswith("independent")]
+    sizes = (null.z.abs() > 1.96).groupby([null.model, null.design, null.n]).mean()
+    assert len(sizes) == 30 and sizes.between(0.035, 0.065).all()
 
 
 def test_results_stay_small():
