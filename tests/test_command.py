@@ -183,7 +183,7 @@ def test_upload_form(monkeypatch):
     shown = []
     monkeypatch.setattr("IPython.display.display", shown.append)
     upload_form()
-    file, closed, *_, coarsen, limit, result = shown[0].children
+    file, closed, *_, coarsen, limit, _, _, result = shown[0].children
     assert "10 MB" in limit.value
 
     def upload(name, text):

@@ -54,7 +54,7 @@ def tier(module):
 
 
 def test_the_graph_sees_every_kind_of_import():
-    assert "bivcs_lib.display.__init__" in GRAPH["bivcs_lib.command"]  # Inside a function.
+    assert "bivcs_lib.display.__init__" in GRAPH["bivcs_lib.command.actions"]  # Inside a function.
     assert "bivcs_lib.solver.others" in GRAPH["bivcs_lib.solver.incidence"]  # A whole module.
     assert all(part(module).startswith("_") for module in MODULES if tier(module) < 0)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ..reading.delimited import csv_table
 from ..reading.rules import Codes, Columns, Origin, Rules, Unbounded
+from ..reading.tables import Table
 from ..reading.text import ZIP, Source, load, to_text
 from ..reading.workbooks import workbook_table
 from .observations import Observations, from_table
@@ -105,18 +106,14 @@ def read_excel(
 
 
 def read_either(
-    source: Source,
-    rules: Rules,
-    closed: str | Sequence[str],
-    sheet: str | None,
-    encoding: str | None = None,
-) -> Observations:
+    source: Source, rules: Rules, sheet: str | None, encoding: str | None = None
+) -> Table:
     """Read a CSV file or a workbook, whichever it is."""
     raw = load(source)
     if raw.startswith(ZIP):
-        return from_table(workbook_table(raw, sheet, rules), closed)
+        return workbook_table(raw, sheet, rules)
     text = to_text(raw, encoding)
     del raw  # Its memory is needed for the cells.
     if sheet:
         raise ValueError(f"{rules.say('sheet', sheet)} is for a workbook, and this is a CSV file")
-    return from_table(csv_table(text, rules), closed)
+    return csv_table(text, rules)

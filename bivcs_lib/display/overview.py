@@ -93,7 +93,7 @@ def plot_overview(
     margins = [panels[name] for name in "XY" if name in panels]
     try:
         if inspected_together(fit.data):
-            _plot_diagonal(panels["joint"], fit, band, workers)
+            plot_diagonal(panels["joint"], fit, band, workers)
         elif is_pair:
             _plot_masses(panels["joint"], fit)
         for axis, ax in enumerate(margins):
@@ -146,7 +146,8 @@ def _event_time(data: Observations, axis: int) -> str:
     return time if has_time else "xy"[axis]
 
 
-def _plot_diagonal(ax: Axes, fit: MLEResult, band: bool, workers: Workers) -> None:
+def plot_diagonal(ax: Axes, fit: MLEResult, band: bool, workers: Workers) -> None:
+    """Draw F(t, t), beside the product of the margins."""
     data, color = fit.data, color_of(fit)
     # A row may lack one result, so the time axis takes the intervals of both events.
     intervals = np.vstack((data.rectangles[:, :2], data.rectangles[:, 2:]))

@@ -216,9 +216,12 @@ class SMLEResult(Immutable):
         F = self.cdf(x.lines[:, None], y.lines)
         return [misfit(F, x, y, counts), misfit(F.T, y, x, counts)]
 
+    def _rejects(self, axis: int) -> bool:
+        return self._misfits[axis] > PLAIN
+
     def _caution(self) -> str:
         """Say which margins the data reject, and what to try next. It is empty if none."""
-        names = [self.data.event_names[k] for k, z in enumerate(self._misfits) if z > PLAIN]
+        names = [name for k, name in enumerate(self.data.event_names) if self._rejects(k)]
         if not names:
             return ""
         if self.cross_validation is None or not self.spread:

@@ -49,13 +49,19 @@ def locate(header: Sequence[object], rules: Rules) -> dict[str, int]:
             raise ValueError(f"the column {name!r} looks like counts; set {use}, or else {ignore}")
     if isinstance(rules.origin, str) and simplify(rules.origin) in simple:
         layout["origin"] = rules.origin
+    if rules.by is not None:
+        if simplify(rules.by) not in simple:
+            raise ValueError(
+                f"there is no column for {rules.say('by', rules.by)}, among {_listed(header)}"
+            )
+        layout["group"] = rules.by
 
     positions = {}
     for ours, theirs in layout.items():
         if theirs is None:
             continue
         alike = [k for k, plain in enumerate(simple) if plain == simplify(theirs)]
-        if len(alike) > 1 and theirs in (*(rules.columns or {}).values(), rules.origin):
+        if len(alike) > 1 and theirs in (*(rules.columns or {}).values(), rules.origin, rules.by):
             alike = [k for k in alike if header[k] == theirs] or alike
         if len(alike) != 1:
             raise ValueError(
@@ -124,9 +130,12 @@ def _choose_layout(header: Sequence[object], rules: Rules) -> Layout:
     if given or len(lacking) < len(nearest):
         listed = [f"{nearest[ours]!r} for {ours}" if ours in given else ours for ours in lacking]
         fault = f"there is no column {' or '.join(listed)}, among"
-    found = ", ".join(repr(str(name)[:40]) for name in header[:30])
     example = rules.say("columns", {lacking[0]: "NAME"})
-    raise ValueError(f"{fault} {found}; give your own names, as in {example}")
+    raise ValueError(f"{fault} {_listed(header)}; give your own names, as in {example}")
+
+
+def _listed(header: Sequence[object]) -> str:
+    return ", ".join(repr(str(name)[:40]) for name in header[:30])
 
 
 def own_names(used: Mapping[str, str]) -> tuple[tuple[str, str], tuple[str, str]]:

@@ -41,6 +41,8 @@ class Rules:
     near_ties: str = "merge"
     decimal: str | None = None
     say: Wording = in_python
+    #: The column of groups, for a report.
+    by: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -66,7 +68,7 @@ class Rules:
 def rules_from_text(typed: Mapping[str, Any], say: Wording) -> Rules:
     """Make the rules from what was typed on the command line or into the form, by name."""
     parsers = {"columns": parse_columns, "codes": parse_codes, "unbounded": parse_numbers}
-    options: dict[str, Any] = {name: typed[name] or None for name in ("origin", *CHOICES)}
+    options: dict[str, Any] = {name: typed[name] or None for name in ("origin", "by", *CHOICES)}
     for name, parse in parsers.items():
         try:
             options[name] = parse(typed[name])

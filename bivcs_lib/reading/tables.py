@@ -35,6 +35,8 @@ class Table(NamedTuple):
     notes: tuple[str, ...]
     event_names: tuple[str, str]
     time_names: tuple[str, str]
+    #: The cells of the column of groups, if one was asked for.
+    groups: Cells | None = None
 
 
 def make_table(
@@ -47,7 +49,8 @@ def make_table(
 ) -> Table:
     """Convert the cells. Like their ``positions`` in the header, they go by our names."""
     names = [str(name).strip() for name in header]
-    used = {ours: names[k] for ours, k in positions.items()}
+    used = {ours: names[k] for ours, k in positions.items() if ours != "group"}
+    groups, cells = cells.get("group"), {ours: cells[ours] for ours in used}
     titles = {ours: title_of(theirs) for ours, theirs in used.items()}
     is_status = "t" in used
     is_single = any(is_narrow(cells[ours]) for ours in used if ours not in NOT_TIMES)
@@ -87,7 +90,7 @@ def make_table(
         notes += doubts.on_stand_ins(events, in_use, rules)
     unused = [name for k, name in enumerate(names) if name and k not in positions.values()]
     notes += doubts.on_unused_columns(unused, [] if is_status else events, "count" in used)
-    return Table(is_status, events, counts, place, tuple(notes), event_names, time_names)
+    return Table(is_status, events, counts, place, tuple(notes), event_names, time_names, groups)
 
 
 def with_empty_rows(table: Table, n_empty: int) -> Table:

@@ -12,11 +12,13 @@ from sphinx.util.docutils import SphinxDirective
 
 
 class CommandHelp(SphinxDirective):
-    """Insert what ``bivcs fit --help`` prints."""
+    """Insert what ``bivcs COMMAND --help`` prints."""
+
+    required_arguments = 1
 
     def run(self) -> list[Any]:
         with redirect_stdout(io.StringIO()) as printed, suppress(SystemExit):
-            main(["fit", "--help"])
+            main([*self.arguments, "--help"])
         return [nodes.literal_block(text=printed.getvalue(), language="text")]
 
 

@@ -3,6 +3,7 @@
 import re
 from contextlib import contextmanager
 
+from axe_playwright_python.sync_playwright import Axe
 from contents import BOOK
 
 SITE = BOOK / "_build" / "html"
@@ -17,6 +18,47 @@ PROSE = """element => {
     ).forEach(e => e.remove());
     return copy.textContent;
 }"""
+# Contrast is axe's slowest rule by far. It follows from a text's colour and font and from what lies
+# behind it, so a few elements are marked for each combination of those on the page.
+MARK_EACH_LOOK = """() => {
+    const seen = {};
+    for (const element of document.body.querySelectorAll("*")) {
+        const text = [...element.childNodes].filter(node => node.nodeType == Node.TEXT_NODE)
+            .map(node => node.data).join("").trim();
+        let marked = false;
+        if (text && element.checkVisibility({visibilityProperty: true})) {
+            const {color, fontSize, fontWeight} = getComputedStyle(element);
+            const look = new Set([color, fontSize, fontWeight, /\\w.*\\w/.test(text)]);
+            for (let behind = element; behind; behind = behind.parentElement) {
+                const {background, opacity, overflow} = getComputedStyle(behind);
+                look.add(`${background} ${opacity} ${overflow}`);
+            }
+            const key = [...look].join();
+            seen[key] = (seen[key] ?? 0) + 1;
+            marked = seen[key] <= 3;
+        }
+        element.toggleAttribute("data-look", marked);
+    }
+}"""
+# To preload, axe would request the style sheets again, which a file: page may not do.
+SCAN = """() => {
+    axe.configure({rules: [{id: "color-contrast", selector: "[data-look]"}]});
+    return axe.run({resultTypes: ["violations"], preload: false}).then(found => found.violations);
+}"""
+AT_REST = "document.getAnimations().every(each => each.playState != 'running')"
+
+
+def serious_violations(page):
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    page.wait_for_function(AT_REST)  # Text that is fading has a poor contrast.
+    page.evaluate(MARK_EACH_LOOK)
+    return [
+        (violation["id"], node["html"][:200])
+        for violation in page.evaluate(SCAN)
+        if violation["impact"] in ("serious", "critical")
+        for node in violation["nodes"]
+    ]
 
 
 def raw_markup(element):

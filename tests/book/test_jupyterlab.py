@@ -143,3 +143,7 @@ def test_an_uploaded_file_is_fitted(lab):
         form = page.locator(".widget-vbox", has_text="CSV or xlsx")
         expect(form).to_contain_text("MLE from 18,282 subjects", timeout=PATIENCE)
         expect(form).to_contain_text("The fit of coal_miners.csv")
+        form.get_by_role("button", name="Make the report").click()
+        with page.expect_download() as download:
+            form.get_by_role("link", name="Download the report").click()
+        assert "<h1>Report on coal_miners.csv" in download.value.path().read_text("utf-8")

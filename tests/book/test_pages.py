@@ -8,8 +8,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from axe_playwright_python.sync_playwright import Axe
-from browsing import SITE, open_page, raw_markup
+from browsing import AT_REST, SITE, open_page, raw_markup, serious_violations
 from contents import BOOK, PAGES
 from PIL import Image
 from playwright.sync_api import expect
@@ -41,34 +40,6 @@ BOX_FORMULAS = """() => {
         formula.replaceChildren(box);
     });
 }"""
-# Contrast is axe's slowest rule by far. It follows from a text's colour and font and from what lies
-# behind it, so a few elements are marked for each combination of those on the page.
-MARK_EACH_LOOK = """() => {
-    const seen = {};
-    for (const element of document.body.querySelectorAll("*")) {
-        const text = [...element.childNodes].filter(node => node.nodeType == Node.TEXT_NODE)
-            .map(node => node.data).join("").trim();
-        let marked = false;
-        if (text && element.checkVisibility({visibilityProperty: true})) {
-            const {color, fontSize, fontWeight} = getComputedStyle(element);
-            const look = new Set([color, fontSize, fontWeight, /\\w.*\\w/.test(text)]);
-            for (let behind = element; behind; behind = behind.parentElement) {
-                const {background, opacity, overflow} = getComputedStyle(behind);
-                look.add(`${background} ${opacity} ${overflow}`);
-            }
-            const key = [...look].join();
-            seen[key] = (seen[key] ?? 0) + 1;
-            marked = seen[key] <= 3;
-        }
-        element.toggleAttribute("data-look", marked);
-    }
-}"""
-# To preload, axe would request the style sheets again, which a file: page may not do.
-SCAN = """() => {
-    axe.configure({rules: [{id: "color-contrast", selector: "[data-look]"}]});
-    return axe.run({resultTypes: ["violations"], preload: false}).then(found => found.violations);
-}"""
-AT_REST = "document.getAnimations().every(each => each.playState != 'running')"
 
 
 @pytest.fixture(scope="module", params=[*PAGES, "search", "genindex"])
@@ -88,19 +59,6 @@ def unfold(page):
     folded.evaluate_all("all => all.forEach(each => each.click())")
     expect(folded).to_have_count(0)
     page.wait_for_function(AT_REST)
-
-
-def serious_violations(page):
-    if not page.evaluate("'axe' in window"):
-        page.evaluate(Axe().axe_script)
-    page.wait_for_function(AT_REST)  # Text that is fading has a poor contrast.
-    page.evaluate(MARK_EACH_LOOK)
-    return [
-        (violation["id"], node["html"][:200])
-        for violation in page.evaluate(SCAN)
-        if violation["impact"] in ("serious", "critical")
-        for node in violation["nodes"]
-    ]
 
 
 @contextmanager

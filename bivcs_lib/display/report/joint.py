@@ -1,0 +1,84 @@
+"""Both events together, where the design identifies that."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._arrays import Floats
+from ...data.observations import inspected_together
+from ...estimators.result import MLEResult
+from ...inference.likelihood import likelihood_interval
+from ..distributions import plot_levels
+from ..overview import Workers, plot_diagonal
+from ..style import literal
+from .axes import TimeAxis, percent, percents
+from .page import Block, Card, Picture, Table, Text, new_axes
+
+DIAGONAL_ROWS, GRID_ROWS, GRID_COLUMNS = 10, 5, 3
+
+
+def joint_card(fit: MLEResult, axes: Sequence[TimeAxis], n_jobs: int | None) -> Card:
+    """Give F(t, t) if there was one inspection for both events, and otherwise F(t, u)."""
+    x, y = axes
+    if not (x.ends.size and y.ends.size):
+        raise ValueError("one of the events was not observed in any subject")
+    return Card((_diagonal if inspected_together(fit.data) else _plane)(fit, x, y, n_jobs))
+
+
+def _diagonal(fit: MLEResult, x: TimeAxis, y: TimeAxis, n_jobs: int | None) -> list[Block]:
+    ax = new_axes()
+    ax.set_xlabel(literal(x.label))
+    plot_diagonal(ax, fit, True, Workers(n_jobs, progress=False))
+    ax.set_title("", loc="left")
+    ax.set_xlim(x.limits if ax.get_xscale() == x.scale else ax.get_xlim())
+    ax.legend(ax.lines, ["estimate", "if independent"], frameon=False)
+    times = x.times(DIAGONAL_ROWS)
+    low, high = likelihood_interval(fit, times, times, n_jobs=n_jobs, progress=False)
+    columns = {
+        "Time": map(x.text, times),
+        "Share": map(percent, fit.cdf(times, times)),
+        "95% interval": map(percents, low, high),
+        "If independent": map(percent, fit.cdf(times, np.inf) * fit.cdf(np.inf, times)),
+    }
+    return [
+        Text(
+            "Each subject was inspected once, for both events. So the data identify the share with "
+            "both by one and the same time, and no more of the joint distribution. The band looks "
+            "at one time at a time, so it can hold the dashed line although the test below, which "
+            "uses all times together, finds an association."
+        ),
+        Picture(ax.figure.figure, "The share with both events, and the product of the two shares."),
+        Table(
+            f"The share who have had both {x.event} and {y.event} by each time.",
+            [list(columns), *zip(*columns.values(), strict=True)],
+        ),
+    ]
+
+
+def _plane(fit: MLEResult, x: TimeAxis, y: TimeAxis, n_jobs: int | None) -> list[Block]:
+    blocks: list[Block] = []
+    if not (x.is_category or y.is_category):
+        ax = new_axes()
+        ax.set(xscale=x.scale, xlabel=literal(f"{x.event} by this {x.word}"))
+        ax.set(yscale=y.scale, ylabel=literal(f"{y.event} by this {y.word}"))
+        plot_levels(fit, xlim=x.limits, ylim=y.limits, ax=ax)
+        ax.figure.axes[-1].set_ylabel("share with both, at least")
+        alt = "Level curves of the share with both events, which rises towards the upper right."
+        blocks.append(Picture(ax.figure.figure, alt))
+
+    ts, us = x.times(GRID_ROWS), y.times(GRID_COLUMNS + y.is_category)
+    t, u = (each.ravel() for each in np.meshgrid(ts, us, indexing="ij"))
+
+    def ranges(critical_value: float | None) -> list[str]:
+        ends: tuple[Floats, Floats] = likelihood_interval(
+            fit, t, u, critical_value=critical_value, n_jobs=n_jobs, progress=False
+        )
+        return list(map(percents, *ends))
+
+    header = [f"{x.event} ≤", f"{y.event} ≤", "Share", "95% interval"]
+    rows = zip(map(x.text, t), map(y.text, u), ranges(0), ranges(None), strict=True)
+    caption = (
+        "The share with both. Where it is a range, every value in it fits the data equally well, "
+        "and a wide range means that the inspections do not identify it."
+    )
+    return [*blocks, Table(caption, [header, *rows])]

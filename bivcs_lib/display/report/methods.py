@@ -1,0 +1,42 @@
+"""What a report assumes, and how its numbers were made."""
+
+from collections.abc import Iterable
+from importlib.metadata import PackageNotFoundError, version
+
+from ...estimators.result import MLEResult
+from .page import Section, Text
+
+ASSUMPTIONS = (
+    "No program can check the assumptions. The subjects are independent, and stand for the "
+    "population. An event stays happened, and the tests make no mistakes. The times of the "
+    "inspections, and any missing results, have nothing to do with the times of the events. If "
+    "time is age, those born in different years share one distribution."
+)
+ESTIMATES = (
+    "The estimate is the nonparametric maximum likelihood estimator for data in rectangles, which "
+    "assumes no shape (Groeneboom 2013, The bivariate current status model). The intervals for "
+    "shares, medians and the order come from the profile likelihood, with the critical value 3.84. "
+    "Each holds for its own point, not for a whole curve. Their level rests on simulation, and is "
+    "rough where fewer than five subjects have had the event, or have not. The smooth curves "
+    "spread the estimate with a triweight kernel."
+)
+ASSOCIATION = (
+    "The test of independence sums the products of each subject's two residuals, from margins that "
+    "are fitted alone (after Ding and Wang 2004). The copulas are fitted by maximum likelihood on "
+    "those margins (Wang and Ding 2000), and the interval for τ comes from 200 bootstrap resamples."
+)
+
+
+def methods_section(fits: Iterable[MLEResult], n_events: int) -> Section:
+    """Return the last section of a report."""
+    try:
+        release = version("bivcs-lib")
+    except PackageNotFoundError:
+        release = "(a copy that is not installed)"
+    gap = max(max(fit.fenchel_gap, 0) * fit.data.n_subjects for fit in fits)
+    closing = (
+        f"Made with bivcs_lib {release}. The fit is certified: its log-likelihood is within "
+        f"{max(gap, 1e-9):.0e} of the maximum."
+    )
+    texts = [ASSUMPTIONS, ESTIMATES, *[ASSOCIATION] * (n_events == 2), closing]
+    return Section("Assumptions and methods", [Text(text) for text in texts])

@@ -1,0 +1,57 @@
+"""A report in Chromium, made from a file whose every name is markup."""
+
+import base64
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+from browsing import open_page, serious_violations
+
+import bivcs_lib as bivcs
+from bivcs_lib import command
+
+NAMES = ["<img src=x onerror=alert(1)>", '"><script>alert(2)</script>', "$\\年齢\x01$"]
+GROUPS = ["</h3><b>a", "_b & c"]
+
+
+@pytest.fixture(scope="module")
+def page(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    t, _, delta1, delta2 = (miners := bivcs.datasets.coal_miners()).to_current_status()
+    table = pd.DataFrame(dict(zip(NAMES, (delta1, delta2, t), strict=True)))
+    halves = [table.assign(count=miners.counts, arm=group) for group in GROUPS]
+    pd.concat(halves).to_csv(file := folder / "a&amp;b.csv", index=False)
+    first, second, time = NAMES
+    columns = f"t={time},u={time},delta1={first},delta2={second}"
+    options = ["--columns", columns, "--by", "arm", "-o", str(folder / "report.html")]
+    assert command.main(["report", str(file), *options]) == 0
+    # Without its own policy, so that the page would really ask for whatever it names.
+    with open_page(browser, folder.as_uri(), "/report.html", bypass_csp=True) as page:
+        yield page
+
+
+def test_text_stays_text_and_nothing_is_fetched(page):
+    assert page.locator("script, b, a, [src]:not([src^='data:'])").count() == 0
+    assert page.title() == "Report on a&amp;b.csv"
+    assert all(text in page.inner_text("main") for text in NAMES[:2] + GROUPS)
+    assert page.evaluate("performance.getEntriesByType('resource').length") == 0
+    assert page.faults == []
+
+
+def test_every_picture_is_drawn_with_the_users_words(page):
+    images = page.locator("img").all()
+    assert len(images) == 8
+    for image in images:
+        assert image.evaluate("image => image.decode().then(() => image.naturalWidth)")
+        drawing = ElementTree.fromstring(base64.b64decode(image.get_attribute("src").split(",")[1]))
+        assert "$\\年齢 $" in "".join(drawing.itertext())
+
+
+def test_groups_stand_side_by_side_and_a_phone_needs_no_sideways_scrolling(page):
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert serious_violations(page) == []
+    page.set_viewport_size({"width": 1300, "height": 800})
+    page.emulate_media(color_scheme="dark")
+    first, second = (image.bounding_box() for image in page.locator("img").all()[:2])
+    assert first["x"] + first["width"] < second["x"] and abs(first["y"] - second["y"]) < 40
+    assert serious_violations(page) == []

@@ -1,0 +1,153 @@
+"""The report's content, from the function, the command and the form. Chromium's tests are apart."""
+
+import base64
+import datetime
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+from numpy import inf
+from profile_oracles import binomial_interval
+from traitlets import Bunch
+
+import bivcs_lib as bivcs
+from bivcs_lib import command
+from bivcs_lib.display import html_report, upload_form
+
+# Two ages, and at each the counts of both, only the first, only the second, and neither.
+SURVEY = pd.DataFrame(
+    {
+        "t": [2] * 4 + [4] * 4,
+        "u": [2] * 4 + [4] * 4,
+        "delta1": [1, 1, 0, 0] * 2,
+        "delta2": [1, 0, 1, 0] * 2,
+        "count": [15, 15, 5, 65, 40, 30, 5, 25],
+    }
+)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    SURVEY.to_csv("in.csv", index=False)
+
+
+def sections(page):
+    found = BeautifulSoup(page, "html.parser").select("section")
+    return {section.h2.text: section.get_text(" ", strip=True) for section in found}
+
+
+def report_on(data, **options):
+    return sections(html_report(data, progress=False, **options))
+
+
+def run(*arguments):
+    return command.main(["report", *arguments])
+
+
+def test_the_command_writes_every_part(capsys):
+    assert run("in.csv", "--table", "table.csv") == 0
+    out, progress = capsys.readouterr()
+    assert "200 subjects" in out and "Wrote report.html" in out
+    assert re.findall(r"\[(\d)/6\]", progress) == list("123456")
+    page = Path("report.html").read_text("utf-8")
+    parts = sections(page)
+    low, high = binomial_interval(70, 100)
+    assert f"4 70.0% {100 * low:.1f}–{high:.1%}" in parts["Each event"]
+    assert "Half have had X by time 4, the median (95% interval 2 to 4)" in parts["In brief"]
+    assert "The median of Y is not reached" in parts["In brief"]
+    assert "by the first inspection 100 65" in parts["The data"]
+    assert "identify the share with both by one and the same time" in parts["Both events"]
+    z = bivcs.independence_test(bivcs.read_csv("in.csv")).statistic
+    assert f"Y early too (z = {z:.2f}, p < 0.001)" in parts["Are they related?"]
+    assert "do not settle" in parts["Which comes first?"]
+    assert re.search(r"bivcs_lib \d+\.\d+", parts["Assumptions and methods"])
+    assert len(pd.read_csv("table.csv")) == 4
+    assert page == html_report(bivcs.read_csv("in.csv"), title="Report on in.csv", progress=False)
+
+
+def test_the_order_goes_by_the_events_and_not_by_the_columns():
+    swapped = bivcs.Observations.from_intervals([1, 0], [2, 1], [0, 1], [1, 2], counts=[18, 2])
+    low, high = binomial_interval(18, 20)
+    order = report_on(swapped, bandwidth=0.1)["Which comes first?"]
+    assert f"In most subjects Y comes before X (95% interval {100 * low:.0f}–{high:.0%})" in order
+
+
+@pytest.mark.parametrize("name", ["in.csv", "in.xlsx"])
+def test_groups_lose_no_subject(name):
+    few = SURVEY.assign(count=1)
+    arms = pd.concat([SURVEY.assign(Arm=10), few.assign(Arm=9), few.head(1).assign(Arm=None)])
+    arms.to_csv(name, index=False) if name.endswith("csv") else arms.to_excel(name, index=False)
+    assert run(name, "--by", "arm", "-o", "arms.html") == 0
+    parts = sections(Path("arms.html").read_text("utf-8"))
+    sizes = re.findall(r"(arm = \d+|arm is blank) (\d+) subject", parts["The data"])
+    assert sizes == [("arm = 9", "8"), ("arm = 10", "200"), ("arm is blank", "1")]
+    assert "Not used" not in parts["The data"]
+    assert parts["Each event"].count("No smooth curve: cross-validation needs 10") == 4
+    assert "does not apply: the data do not show that any subject" in parts["Are they related?"]
+
+
+def test_parts_that_do_not_apply_say_why():
+    single = report_on(bivcs.Observations.from_frame(SURVEY[["t", "delta1", "count"]]))
+    assert "need a second event" in single["Both events"] and "Are they related?" not in single
+
+    unseen = bivcs.Observations.from_intervals([0, 1], [1, 2], [-inf] * 2, [inf] * 2)
+    assert all("not observed" in report_on(unseen)[part] for part in ("Each event", "Both events"))
+
+    clocks = report_on(
+        bivcs.Observations.from_frame(SURVEY.assign(u=SURVEY.u * 365)), bandwidth=900
+    )
+    assert "two clocks" in clocks["Which comes first?"]
+    assert "No smooth curve: the data plainly reject it" in clocks["Each event"]
+
+
+def test_a_cause_is_not_taken_for_a_time():
+    rows = [0, 0, 5], [5, 5, inf], [1, 2, 1], [1, 2, 2]
+    misread = report_on(bivcs.Observations.from_intervals(*rows, counts=[2, 3, 5]))
+    assert "--closed right,both" in misread["In brief"]
+    data = bivcs.Observations.from_intervals(*rows, counts=[2, 3, 5], closed=("right", "both"))
+    parts = report_on(data)
+    assert "--closed" not in parts["In brief"] and "5 1 20.0%" in parts["Both events"]
+    assert "looks like a category" in parts["Which comes first?"]
+
+
+def test_inconsistent_data_are_coarsened():
+    x, y, t = np.random.default_rng(1).random((3, 60))
+    data = bivcs.Observations.from_intervals(x, x, np.where(y < t, 0, t), np.where(y < t, t, inf))
+    parts = report_on(data, bandwidth=0.2)
+    assert "Coarsened X" in parts["The data"] and "inconsistent" not in parts["In brief"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["-o", "out.csv"], "must end in .html"),
+        (["--by", "sex"], "no column for --by sex, among 't'"),
+        (["--by", "count", "--columns", "count="], "9 different values"),
+        (["--jobs", "0"], "--jobs must be"),
+    ],
+)
+def test_errors_are_one_line_and_leave_nothing(capsys, arguments, message):
+    SURVEY.iloc[[0] * 9].assign(count=range(9)).to_csv("in.csv", index=False)
+    assert run("in.csv", *arguments) == 1
+    error = capsys.readouterr().err
+    assert error.count("\n") == 1 and message in error and len(list(Path().iterdir())) == 1
+
+
+def test_the_form_offers_the_same_page(monkeypatch):
+    shown = []
+    monkeypatch.setattr("IPython.display.display", shown.append)
+    upload_form()
+    file, closed, *_, button, link, _ = shown[0].children
+    assert button.disabled
+    about = {"type": "", "size": 0, "last_modified": datetime.datetime.now(datetime.UTC)}
+    file.value = [Bunch(about, name="in.csv", content=Path("in.csv").read_bytes())]
+    button.click()
+    assert run("in.csv") == 0
+    page = base64.b64decode(re.search('base64,(.*?)"', link.value)[1])
+    assert page == Path("report.html").read_bytes()
+    closed.value = "both"
+    assert link.value == ""
