@@ -15,7 +15,7 @@ from ..data.observations import Observations, require_observations
 from ..estimators.result import MLEResult, require_fit
 from ..solver.ranks import close_ends
 from ..solver.sweep import weight_covering
-from .style import COLORS, OUTCOMES, color_of, literal, shades
+from .style import COLORS, GROUPS, OUTCOMES, color_of, literal, shades
 from .window import MARGIN, Limits, cells, choose_limits, prepare
 
 # Area of the disc of a mass of 1, in square points.
@@ -32,11 +32,13 @@ def plot_observations(
     xlim: Limits | None = None,
     ylim: Limits | None = None,
     ax: Axes | None = None,
+    numbered: bool = False,
 ) -> Axes:
     """Draw the observation rectangles, darker where those of more subjects overlap.
 
     Up to 30 rectangles are also outlined. An exact value then shows as a line or a dot, and an
-    arrowhead marks an unbounded side.
+    arrowhead marks an unbounded side. For a handful, ``numbered=True`` instead gives each a colour,
+    and its number at a finite corner.
 
     Examples
     --------
@@ -46,6 +48,9 @@ def plot_observations(
     require_observations(data)
     (x_edges, x), (y_edges, y) = cells(data, xlim, 0), cells(data, ylim, 1)
     ax = prepare(ax, (x_edges[0], x_edges[-1]), (y_edges[0], y_edges[-1]), "x", "y")
+    if numbered:
+        _draw_numbered(ax, data.rectangles)
+        return ax
     boxes = close_ends(data.rectangles, data.closed)
     depth = weight_covering(boxes, data.counts.astype(float), *np.meshgrid(x, y))
     norm = Normalize(0, max(depth.max(), 2))
@@ -167,6 +172,17 @@ def plot_fenchel(
     centres = _visible_centres(ax, fit.rectangles)
     ax.scatter(*centres, s=60, facecolors="none", edgecolors=color_of(fit), linewidths=1.6)
     return ax
+
+
+def _draw_numbered(ax: Axes, rectangles: Floats) -> None:
+    for k, (rectangle, shown) in enumerate(zip(rectangles, _clip(ax, rectangles), strict=True)):
+        color, (left, right, bottom, top) = GROUPS[k % len(GROUPS)], shown
+        ax.fill_between([left, right], bottom, top, fc=to_rgba(color, 0.16), ec=color, lw=2)
+        x = left if np.isfinite(rectangle[0]) else right
+        y = bottom if np.isfinite(rectangle[2]) else top
+        disc = {"boxstyle": "circle", "facecolor": "white", "edgecolor": color, "linewidth": 2}
+        if not np.isnan(x):
+            ax.text(x, y, str(k + 1), ha="center", va="center", bbox=disc)
 
 
 def _visible_centres(ax: Axes, rectangles: Floats) -> tuple[Floats, Floats]:

@@ -38,7 +38,8 @@ class NotebookError(SphinxError):
 
 def shared_inputs(book: Path) -> list[Path]:
     """List the files that any notebook may depend on: the library, the pins and the book's data."""
-    files = [*LIBRARY.rglob("*.py"), *LIBRARY.rglob("*.csv"), Path(__file__)]
+    files = [file for kind in ("py", "csv", "js", "html") for file in LIBRARY.rglob(f"*.{kind}")]
+    files.append(Path(__file__))
     files += book.parent.glob("requirements.txt")
     for file in book.rglob("*"):
         own = not any(part.startswith(("_", ".")) for part in file.relative_to(book).parts)
@@ -70,7 +71,8 @@ def code_cells(notebook: dict[str, Any]) -> list[dict[str, Any]]:
 def execute(path: Path, target: Path) -> float:
     """Run a notebook in a new kernel, keep its outputs, and return the seconds that it took."""
     start, notebook = time.perf_counter(), nbformat.read(path, as_version=4)
-    client = NotebookClient(notebook, timeout=600, resources={"metadata": {"path": path.parent}})
+    resources = {"metadata": {"path": path.parent}}
+    client = NotebookClient(notebook, timeout=600, coalesce_streams=True, resources=resources)
     try:
         client.execute(env=os.environ | KERNEL_VARIABLES)
     except CellExecutionError as error:
