@@ -27,11 +27,14 @@ parts:
     numbered: 1
     chapters:
       - file: chapters/11_confidence_intervals
+      - file: chapters/12_association
   - caption: Appendices
     chapters:
       - file: appendix/notation
       - file: appendix/glossary
       - file: appendix/lecturers
+      - file: appendix/files
+      - file: appendix/defaults
       - file: appendix/preprint
       - file: appendix/reference
       - file: appendix/speed

@@ -233,7 +233,7 @@ STUDIES = {
     "wilks": (wilks, {100: 1000, 1000: 1000, 10_000: 1000, 100_000: 500}),
     "grids": (grids, {100: 500, 400: 500, 1600: 200, 6400: 200}),
     "independence": (independence, dict.fromkeys((200, 500, 2000), 2000)),
-    "copulas": (copulas, {200: 150, 1000: 150}),
+    "copulas": (copulas, {200: 100, 1000: 100}),
 }
 
 

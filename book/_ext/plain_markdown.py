@@ -18,6 +18,7 @@ SOLUTION = "#### Solution"
 TAG = re.compile(r"\\tag\{([\d.]+)\}\n\$\$")
 CITATION = re.compile(r"\[[^\[\]]+\]\([\w./]*#([a-z_]+\d{4})\)")
 LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./]*)#([^\s()]+)\)")
+CAPTION = re.compile(r"\A\*\*Figure \w+\.\d+\.\*\* .*", re.S)
 SITE_ONLY = re.compile(r"<!-- site\n(.*?)\n-->", re.S)
 # Formulas and code, in which "(3.1)" is no reference.
 VERBATIM = r"\$\$.*?\$\$|\$.*?\$|`.*?`"
@@ -59,6 +60,7 @@ def convert_text(text: str, equations: frozenset[str] = frozenset()) -> str:
     text = CITATION.sub(r"{cite:t}`\1`", text)
     text = STATEMENT.sub(_statement, LINK.sub(_link, text))
     text = PROOF.sub(lambda match: _directive("prf:proof", "", "", match[1]), text)
+    text = CAPTION.sub(lambda match: _directive("container", "figure-caption", "", match[0]), text)
     return SITE_ONLY.sub(r"\1", text)
 
 

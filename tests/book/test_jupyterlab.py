@@ -147,3 +147,18 @@ def test_an_uploaded_file_is_fitted(lab):
         with page.expect_download() as download:
             form.get_by_role("link", name="Download the report").click()
         assert "<h1>Report on coal_miners.csv" in download.value.path().read_text("utf-8")
+
+
+def test_the_playground_runs_and_keeps_its_keys(lab):
+    with lab("intro.ipynb", kernel=True) as page:
+        run_all(page)
+        cells = page.locator(f"{NOTEBOOK} .jp-Cell")
+        figure, n_cells = page.locator(f"{NOTEBOOK} .playground"), cells.count()
+        handle, status = figure.get_by_role("button", name="1: at"), figure.get_by_role("status")
+        expect(status).to_contain_text("These masses are the MLE")
+        before = status.inner_text()
+        handle.click()
+        for key in "ArrowDown", "x":  # To JupyterLab, these mean the next cell, and cut it.
+            page.keyboard.press(key)
+        expect(handle).to_have_attribute("aria-label", re.compile("at 1, 4.75; X no"))
+        assert status.inner_text() != before and cells.count() == n_cells

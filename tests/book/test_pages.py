@@ -155,6 +155,16 @@ def test_nothing_scrolls_the_page_sideways(page):
         unfold(page)
 
 
+def test_no_formula_is_cut_off_on_a_phone(page):
+    unfold(page)
+    too_wide = """formulas => formulas.filter(formula => {
+        const box = formula.closest("div.math, p, td, li") ?? formula.parentElement;
+        const drawn = [...formula.querySelectorAll("mjx-math, mjx-itable")];
+        return drawn.some(part => part.getBoundingClientRect().width > box.clientWidth + 1);
+    }).map(formula => formula.textContent.slice(0, 80))"""
+    assert page.locator("article mjx-container").evaluate_all(too_wide) == []
+
+
 def test_nothing_bars_a_reader_on_a_phone_or_on_a_wide_dark_screen(page):
     unfold(page)
     page.evaluate(BOX_FORMULAS)
