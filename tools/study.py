@@ -215,6 +215,12 @@ def independence(run: Run) -> Files:
     return {"independence": run.cells(association.statistic, ["z"], *cases).round(DECIMALS)}
 
 
+def size(run: Run) -> Files:
+    """Many more samples, and other ones, of the designs in which the test's size strayed most."""
+    cases = association.TEST_MODELS[1:2], ("current status", "grid")
+    return {"size": run.cells(association.statistic, ["z"], *cases).round(DECIMALS)}
+
+
 def copulas(run: Run) -> Files:
     """Kendall's τ with its interval, and the interval for the order of the events."""
     cases = association.COPULA_MODELS, association.COPULA_DESIGNS
@@ -233,6 +239,7 @@ STUDIES = {
     "wilks": (wilks, {100: 1000, 1000: 1000, 10_000: 1000, 100_000: 500}),
     "grids": (grids, {100: 500, 400: 500, 1600: 200, 6400: 200}),
     "independence": (independence, dict.fromkeys((200, 500, 2000), 2000)),
+    "size": (size, {200: 20_000, 500: 20_000}),
     "copulas": (copulas, {200: 100, 1000: 100}),
 }
 

@@ -12,7 +12,7 @@ from bivcs_lib.inference.profile import TOLERANCE
 
 # Samples for each model and size. A study with several designs has them from different designs.
 FIRST = 4
-N_DESIGNS = {"likelihood": len(DESIGNS), "resampling": len(DESIGNS), "grids": 2}
+N_DESIGNS = {"likelihood": len(DESIGNS), "resampling": len(DESIGNS), "grids": 2, "size": 2}
 N_DESIGNS |= {"selection": len(smoothing.DESIGNS), "independence": FIRST, "copulas": FIRST}
 # The plain fit of 1,600 right-censored pairs has too many ties for its masses to be canonical.
 # A sample of the study of bandwidths costs hundreds of estimates.
@@ -25,7 +25,8 @@ def tolerance(name, stored):
         return 0.0005 + 2 * TOLERANCE
     if name == "wilks":
         return 0.0005 + TOLERANCE * np.maximum(stored, 1)
-    return 0.0005 + 1e-7 if name in ("resampling", "selection", "independence") else 1.1e-5
+    is_rounded = name in ("resampling", "selection", "independence", "size")
+    return 0.0005 + 1e-7 if is_rounded else 1.1e-5
 
 
 @pytest.mark.parametrize("name", tool.STUDIES)
@@ -70,8 +71,9 @@ def test_automatic_bandwidths_come_near_the_best_fixed_ones():
     assert error == pytest.approx(first["best fixed"], abs=0.0006)
 
 
-def test_the_test_of_independence_has_its_size():
-    stored = pd.read_csv(tool.RESULTS / "independence.csv.gz", comment="#")
+def test_the_test_of_independence_has_its_size_over_all_the_samples_of_each_case():
+    files = [tool.RESULTS / f"{name}.csv.gz" for name in ("independence", "size")]
+    stored = pd.concat([pd.read_csv(file, comment="#") for file in files], ignore_index=True)
     null = stored[stored.model.str.startswith("independent")]
     sizes = (null.z.abs() > 1.96).groupby([null.model, null.design, null.n]).mean()
     assert len(sizes) == 30 and sizes.between(0.035, 0.065).all()
