@@ -112,6 +112,9 @@ def test_bad_plot_options(cmv_fit):
 def test_numbered_quadrants_have_their_numbers_at_the_inspection_points():
     data = bivcs.Observations.from_current_status([1, 2], [5, 3], [1, 0], [0, 1])
     ax = display.plot_observations(data, xlim=(0, 6), ylim=(0, 6), numbered=True)
-    assert [(text.get_text(), text.get_position()) for text in ax.texts] == [("1", (1, 5)), ("2", (2, 3))]
+    assert [(text.get_text(), text.get_position()) for text in ax.texts] == [
+        ("1", (1, 5)),
+        ("2", (2, 3)),
+    ]
     first, second = (area.get_paths()[0] for area in ax.collections)
     assert first.contains_point((0.5, 5.5)) and second.contains_point((5, 1))

@@ -158,8 +158,8 @@ class Observations(Immutable):
         """Take the columns ``t,u,delta1,delta2`` or ``L1,R1,L2,R2``, and ``count`` if there is one.
 
         A single event has just ``t,delta`` or ``L,R``. Letter case, spaces and underscores in the
-        names do not matter. The book's appendix on files lists what cells may hold. The summary says
-        what was done in reading them, and cautions against what looks like a slip.
+        names do not matter. The book's appendix on files lists what cells may hold. The summary
+        says what was done in reading them, and cautions against what looks like a slip.
 
         Parameters
         ----------

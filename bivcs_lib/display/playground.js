@@ -105,7 +105,7 @@ function pictures(subjects, masses, found, size) {
   const left = [
     ...subjects.map((s) => box(intersection([s], size), quadrant(s))),
     ...shown.map((m) => `<circle cx="${X(m.x)}" cy="${Y(m.y)}" r="${radius(m)}" fill="${BLUE}"/>`),
-    ...labelled.map((mass) => text(mass, mass.p, radius(mass) + 1)),
+    ...labelled.map((mass) => text(mass, mass.p, Y(mass.y) < 12 ? -radius(mass) - 4.5 : radius(mass) + 1)),
   ];
   const right = [
     ...found.cells.map((cell) => box(cell, `${colour(cell.D)} shape-rendering="crispEdges"`)),

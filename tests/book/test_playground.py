@@ -15,7 +15,8 @@ from bivcs_lib.display import playground
 FIT = """([t, u, delta1, delta2]) => {
     const subjects = t.map((x, i) => ({x, y: u[i], delta1: !!delta1[i], delta2: !!delta2[i]}));
     const masses = mle(subjects, 24), {P, cells, logLikelihood} = assess(subjects, masses, 24);
-    return {P, logLikelihood, masses: masses.map(m => [m.x, m.y, m.p]), cells: cells.map(c => [c.x, c.y, c.D])};
+    const places = masses.map(m => [m.x, m.y, m.p]), heights = cells.map(c => [c.x, c.y, c.D]);
+    return {P, logLikelihood, masses: places, cells: heights};
 }"""
 HANDLES = "all => all.map(handle => handle.getAttribute('aria-label'))"
 
