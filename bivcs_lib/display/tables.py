@@ -13,16 +13,17 @@ class _Table:
         self.flat = flat
 
     def __repr__(self) -> str:
-        return str(self.flat.to_string(index=False))
+        return str(self.flat.to_string(index=False, na_rep="–"))
 
     def _repr_html_(self) -> str:
-        return str(self.flat.to_html(index=False, border=0))
+        return str(self.flat.to_html(index=False, border=0, na_rep="–"))
 
 
 def table(frame: pd.DataFrame) -> object:
     """Show a data frame under one row of headers, where pandas would give its index a second.
 
-    The index becomes the first columns, unless it has no name and only counts the rows.
+    The index becomes the first columns, unless it has no name and only counts the rows. A missing
+    value shows as a dash.
 
     Examples
     --------
