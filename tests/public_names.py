@@ -12,7 +12,8 @@ for module in bivcs_lib, bivcs_lib.datasets, bivcs_lib.simulation, bivcs_lib.dis
             PUBLIC[f"{module.__name__}.{name}"] = thing
         if inspect.isclass(thing) and not issubclass(thing, Warning):
             for member, value in inspect.getmembers(thing):
-                if member[0] != "_" and (inspect.isroutine(value) or isinstance(value, property)):
+                is_ours = member[0] != "_" and value is not getattr(tuple, member, None)
+                if is_ours and (inspect.isroutine(value) or isinstance(value, property)):
                     PUBLIC[f"{module.__name__}.{name}.{member}"] = value
 
 

@@ -174,6 +174,8 @@ function mount(root, start, size) {
     Object.assign(handle, { type: "button", textContent: number, disabled: Boolean(own) && !item.movable });
     handle.onfocus = () => ((chosen = item), draw());
     handle.onpointerdown = (event) => (handle.focus(), handle.setPointerCapture(event.pointerId));
+    // Otherwise a quick drag ends in a fling, which swallows the next tap.
+    handle.addEventListener("touchmove", (event) => event.preventDefault(), { passive: false });
     handle.onpointermove = (event) => {
       const { left, bottom, width } = panel.getBoundingClientRect();
       if (handle.hasPointerCapture(event.pointerId))

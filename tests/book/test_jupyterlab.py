@@ -118,7 +118,7 @@ def test_sliders_redraw_the_figure_and_solutions_stay_folded(lab):
         expect(page.locator(f"{SOLUTION} .jp-mod-collapsed")).to_have_count(4)
         figure = page.locator(".widget-vbox", has_text="bandwidth")
         image = figure.locator("img")
-        for name, value in ("bandwidth", "0.3"), ("sample size", "3,000"):
+        for name, value in ("bandwidth", "0.3"), ("sample size", "10,000"):
             before = image.get_attribute("src")
             slider = figure.locator(".widget-slider", has_text=name)
             slider.locator(".noUi-handle").press("ArrowRight")
