@@ -133,6 +133,15 @@ def test_one_table_is_fitted_exactly(family):
     assert abs(bivcs.fit_copula(one_look(25, 25, 25, 25), family=family).kendall_tau) < 1e-4
 
 
+@pytest.mark.parametrize("truth", FAMILIES)
+def test_a_wrong_family_names_the_right_one(truth):
+    tenths = np.floor(10 * draw_copula(3000, 0.5, family=truth, rng=np.random.default_rng(1))).T
+    data = bivcs.Observations.from_intervals(tenths[0], tenths[0] + 1, tenths[1], tenths[1] + 1)
+    for family in FAMILIES:
+        summary = repr(bivcs.fit_copula(data, family=family))
+        assert ("fits better" in summary) == (f'family="{truth}"' in summary) == (family != truth)
+
+
 @pytest.mark.parametrize(
     ("table", "family", "tau", "reason"),
     [

@@ -25,6 +25,8 @@ LEAST_PROBABILITY = 1e-15
 GAIN = 1e-7
 # The summary cautions if more than this share of a margin lies beyond the data.
 MUCH_UNSEEN = 0.25
+# It also cautions if another family has a log-likelihood that is greater by this much.
+PLAINLY_BETTER = 3
 RESAMPLES_PER_TASK = 20
 
 
@@ -145,7 +147,23 @@ class CopulaResult(Immutable):
                     f"For {unseen:.0%}, {name} comes after the end of the data, if at all, so τ "
                     "rests on the family."
                 )
+        name, gain = self._best_rival()
+        if gain > PLAINLY_BETTER:
+            found.append(
+                f'Caution: family="{name}" fits better, by {gain:.1f} in log-likelihood. With a '
+                "wrong family, τ is biased and its interval can miss."
+            )
         return found
+
+    def _best_rival(self) -> tuple[str, float]:
+        """Return the best of the other families, and its gain in log-likelihood over this one."""
+        events = two_events(self.data)
+        gains = {
+            name: _estimate(events, self.data.counts, family).log_likelihood - self.log_likelihood
+            for name, family in FAMILIES.items()
+            if name != self.family
+        }
+        return max(gains.items(), key=lambda rival: rival[1])
 
     def __repr__(self) -> str:
         lines = [
@@ -184,7 +202,8 @@ def fit_copula(data: Observations, *, family: FamilyName = "frank") -> CopulaRes
     Each margin is the MLE of that event alone. With those fixed, the parameter of the copula
     maximises the likelihood of the rectangles. In samples of a few hundred current status subjects
     or fewer, τ tends to lie too far from 0; the interval allows for that. Where the data leave much
-    of the plane unseen, τ rests on the family, and the summary says so.
+    of the plane unseen, τ rests on the family, and the summary says so. It also says if another
+    family fits plainly better.
 
     Parameters
     ----------
