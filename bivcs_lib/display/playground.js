@@ -92,7 +92,7 @@ function pictures(subjects, masses, found, size) {
     `<rect x="${X(r.left)}" y="${Y(r.top)}" width="${X(r.right - r.left)}" height="${X(r.top - r.bottom)}" ${look}/>`;
   const text = (at, value, lift) =>
     `<text x="${Math.min(Math.max(X(at.x), 5), 95)}" y="${Math.max(Y(at.y) - lift, 4)}">${value.toFixed(2)}</text>`;
-  const radius = (mass) => 1 + 6 * Math.sqrt(mass.p);
+  const radius = (mass) => 1 + 4.5 * Math.sqrt(mass.p);
   const shown = masses.filter((mass) => mass.p > 0.001), labelled = shown.length <= 8 ? shown : [];
   const quadrant = (s) =>
     `fill="currentColor" fill-opacity="${0.6 / (subjects.length + 3)}" stroke="currentColor" ` +
@@ -105,7 +105,7 @@ function pictures(subjects, masses, found, size) {
   const left = [
     ...subjects.map((s) => box(intersection([s], size), quadrant(s))),
     ...shown.map((m) => `<circle cx="${X(m.x)}" cy="${Y(m.y)}" r="${radius(m)}" fill="${BLUE}"/>`),
-    ...labelled.map((mass) => text(mass, mass.p, Y(mass.y) < 12 ? -radius(mass) - 4.5 : radius(mass) + 1)),
+    ...labelled.map((mass) => text(mass, mass.p, Y(mass.y) < radius(mass) + 4 ? -radius(mass) - 4.5 : radius(mass) + 1)),
   ];
   const right = [
     ...found.cells.map((cell) => box(cell, `${colour(cell.D)} shape-rendering="crispEdges"`)),

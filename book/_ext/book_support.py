@@ -1,5 +1,6 @@
 """The book's Sphinx extension, which connects the other modules of this folder."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +13,8 @@ from binder import add_buttons
 from execution import Outputs
 from plain_markdown import convert_source
 from reference import CommandHelp, hide_constructor
+
+FORMULA_AND_STOP = re.compile(r'<span class="math [^"]*">[^<]*</span>[.,;:?)]+')
 
 
 @dataclass
@@ -38,6 +41,12 @@ def mend_roles(app: Sphinx, page: str, template: str, context: dict[str, Any], t
         context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
 
 
+def glue_stops(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Keep punctuation on the line of the formula before it, where a browser would break."""
+    if "body" in context:
+        context["body"] = FORMULA_AND_STOP.sub(r'<span class="glued">\g<0></span>', context["body"])
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Connect the extension."""
     outputs = Outputs()
@@ -49,5 +58,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("autodoc-process-signature", hide_constructor)
     app.connect("html-page-context", add_buttons, priority=900)
     app.connect("html-page-context", mend_roles)
+    app.connect("html-page-context", glue_stops)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

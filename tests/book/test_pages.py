@@ -165,6 +165,16 @@ def test_no_formula_is_cut_off_on_a_phone(page):
     assert page.locator("article mjx-container").evaluate_all(too_wide) == []
 
 
+def test_no_line_starts_with_the_stop_after_a_formula(page):
+    stranded = """formulas => formulas.filter(formula => {
+        const next = formula.nextSibling, stop = new Range();
+        if (!/^[.,;:]/.test(next?.nodeValue ?? "")) return false;
+        stop.setStart(next, 0), stop.setEnd(next, 1);
+        return stop.getBoundingClientRect().left < formula.getBoundingClientRect().left;
+    }).map(formula => formula.textContent)"""
+    assert page.locator("article span.math").evaluate_all(stranded) == []
+
+
 def test_nothing_bars_a_reader_on_a_phone_or_on_a_wide_dark_screen(page):
     unfold(page)
     page.evaluate(BOX_FORMULAS)
