@@ -157,12 +157,12 @@ class CopulaResult(Immutable):
 
     def _best_rival(self) -> tuple[str, float]:
         """Return the best of the other families, and its gain in log-likelihood over this one."""
-        events = two_events(self.data)
-        gains = {
-            name: _estimate(events, self.data.counts, family).log_likelihood - self.log_likelihood
-            for name, family in FAMILIES.items()
-            if name != self.family
-        }
+        events, gains = two_events(self.data), {}
+        for name, family in FAMILIES.items():
+            if name != self.family:
+                likelihood = _likelihood(events, self._margins, self.data.counts, family)
+                _, top = _maximum(likelihood, family)
+                gains[name] = top - self.log_likelihood
         return max(gains.items(), key=lambda rival: rival[1])
 
     def __repr__(self) -> str:
@@ -244,11 +244,16 @@ def fit_copula(data: Observations, *, family: FamilyName = "frank") -> CopulaRes
 
 
 def _estimate(events: tuple[Event, Event], counts: Ints, family: Family) -> Estimate:
-    """Fit the margins and then the parameter, which is NaN if all are equally likely."""
+    """Fit the margins and then the parameter."""
+    margins = events[0].fit(counts), events[1].fit(counts)
+    parameter, top = _maximum(_likelihood(events, margins, counts, family), family)
+    return Estimate(parameter, top, margins)
+
+
+def _maximum(log_likelihood: Callable[[float], float], family: Family) -> tuple[float, float]:
+    """Return the best parameter, which is NaN if all are equally likely, and its log-likelihood."""
     from scipy.optimize import minimize_scalar
 
-    margins = events[0].fit(counts), events[1].fit(counts)
-    log_likelihood = _likelihood(events, margins, counts, family)
     # The scale of the search is linear near independence, and logarithmic far from it.
     bounds = np.arcsinh(family.parameter_range)
     inside = minimize_scalar(
@@ -256,10 +261,10 @@ def _estimate(events: tuple[Event, Event], counts: Ints, family: Family) -> Esti
     )
     at_ends = [log_likelihood(end) for end in family.parameter_range]
     if -inside.fun > max(at_ends) + GAIN:
-        return Estimate(float(np.sinh(inside.x)), -float(inside.fun), margins)
+        return float(np.sinh(inside.x)), -float(inside.fun)
     is_flat = abs(at_ends[0] - at_ends[1]) < GAIN
     end = np.nan if is_flat else family.parameter_range[int(np.argmax(at_ends))]
-    return Estimate(float(end), max(at_ends), margins)
+    return float(end), max(at_ends)
 
 
 def _likelihood(
