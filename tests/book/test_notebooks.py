@@ -59,7 +59,7 @@ def test_figures_have_captions_in_order_and_sliders_are_folded(path):
 def test_outputs_are_set_for_a_reader(code_cells):
     for output in (output for cell in code_cells for output in cell.outputs):
         text, html = output.get("text", ""), output.get("data", {}).get("text/html", "")
-        # An error message may show an option, as in codes={...}.
-        assert not re.search(r"(?<!=)\{.*: .*\}|array\(|np\.float", text), "a raw Python object"
+        without_hints = re.sub(r"\b(codes|columns)=\{", "", text)  # Errors suggest these options.
+        assert not re.search(r"\{.*: .*\}|array\(|np\.float", without_hints), "a raw Python object"
         assert text.endswith("\n") or not text
         assert html.partition("</thead>")[0].count("<tr") <= 1, "use show.table"
