@@ -23,7 +23,7 @@ def one_event(times, delta, counts=None):
 def test_a_general_conic_solver(row):
     shipped = getattr(bivcs.datasets, row.file.removesuffix(".csv"), None)
     fit, survival = bivcs.mle(shipped() if shipped else load(row.file)), row.event == "survival"
-    found = bivcs.likelihood_interval(fit, row.t, row.u, survival=survival)
+    found = bivcs.likelihood_interval(fit, row.t, row.u, survival=survival, critical_value=3.841459)
     assert_allclose(found, [row.low, row.high], atol=2e-4, rtol=0)
     found = bivcs.likelihood_interval(fit, row.t, row.u, survival=survival, critical_value=0)
     assert_allclose(found, [row.least_mle, row.greatest_mle], atol=2e-4, rtol=0)
@@ -95,7 +95,7 @@ def test_the_table_of_the_miners_has_binomial_intervals():
     table = bivcs.margin_table(bivcs.mle(data)).set_index(["event", "time"])
     assert len(table) == 18
     for event, delta in zip(["breathlessness", "wheeze"], answers, strict=True):
-        for time in 42.5, 47.5, 62.5:
+        for time in 37.5, 42.5, 47.5:
             heads, tosses = (
                 data.counts[age == time] @ delta[age == time],
                 data.counts @ (age == time),

@@ -67,10 +67,10 @@ def test_no_events_is_no_certainty():
 
 
 def test_the_smle_comes_on_request_and_0_means_no_intervals(cmv_fit):
-    plain = ["MLE", "undetermined"]
-    assert legend_of(plot_overview(cmv_fit, n_resamples=0)) == plain
+    plain, edge = ["MLE", "undetermined"], "edge: few subjects"
+    assert legend_of(plot_overview(cmv_fit, n_resamples=0)) == [*plain, edge]
     default = plot_overview(cmv_fit, rng=1, progress=False)
-    assert legend_of(default) == [*plain, "pointwise 95% likelihood band"]
+    assert legend_of(default) == [*plain, "pointwise 95% likelihood band", edge]
     assert [ax.get_xlabel() for ax in default.axes] == ["CMV: months", "months", "months"]
     assert default.axes[0].get_title() == "Masses of the MLE"
     assert "SMLE" in legend_of(plot_overview(cmv_fit, n_resamples=9, rng=1, progress=False))

@@ -103,7 +103,9 @@ def _plot_and_table(
     if options.plot:
         contents[options.plot] = _image(fit, smooth, options, progress)
     if options.table:
-        table = margin_table(fit, smooth=smooth, n_jobs=options.jobs, progress=progress)
+        table = margin_table(
+            fit, smooth=smooth, cautions=options.cautions, n_jobs=options.jobs, progress=progress
+        )
         contents[options.table] = margins_csv(table)
     return contents
 

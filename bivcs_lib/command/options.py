@@ -69,6 +69,7 @@ def _add_fitting_options(parser: argparse.ArgumentParser) -> None:
         help="of time, for --smooth; by default auto chooses, and a bandwidth is linear",
     )
     add("--table", type=Path, metavar="CSV", help="write the margins with 95%% intervals")
+    add("--cautions", action="store_true", help="mark the table's rows that rest on few subjects")
     add("--plot", type=Path, metavar="IMAGE", help="draw the fit, with 95%% likelihood bands")
     add(
         "--resamples",
@@ -138,5 +139,7 @@ def check(options: argparse.Namespace) -> None:
     is_pair = len(widths) == 2 and all(each != "auto" and 0 < each < math.inf for each in widths)
     if not (is_pair or widths == ["auto", "auto"]):
         raise ValueError("--smooth must be auto, a positive bandwidth or a pair of bandwidths")
+    if options.cautions and not options.table:
+        raise ValueError("--cautions needs --table")
     if options.scale and not (options.smooth or is_report):
         raise ValueError("--scale needs --smooth")

@@ -1,11 +1,8 @@
-"""Current status data among rectangles: how to recognise them, and what is worth saying of them."""
+"""Current status data among rectangles: how to recognise them."""
 
 import numpy as np
 
-from .._arrays import Floats, Ints
-
-# A share falls clearly if the statistic of the test for a trend is below this.
-CLEAR_FALL = -3
+from .._arrays import Floats
 
 
 def starts_at_zero(intervals: Floats) -> bool:
@@ -44,24 +41,3 @@ def have_one_time(rectangles: Floats) -> bool:
         return False
     complete = ~np.isnan(t) & ~np.isnan(u)
     return bool(complete.any() and (t == u)[complete].all())
-
-
-def falls_with_time(intervals: Floats, counts: Ints) -> bool:
-    """Say whether the share who have had an event clearly falls with the inspection time.
-
-    This is the test of Cochran and Armitage on ranks: √n times the correlation of the results with
-    the ranks of the times is about standard normal if the share is constant.
-    """
-    times = inspection_times(intervals)
-    if times is None or np.isnan(times).all():
-        return False
-    seen = ~np.isnan(times)
-    happened, f = np.isfinite(intervals[seen, 1]), counts[seen].astype(float)
-    _, which = np.unique(times[seen], return_inverse=True)
-    at_each = np.bincount(which, f)
-    ranks = (at_each.cumsum() - at_each / 2)[which] / f.sum()  # Their mean is 1/2.
-    share = f @ happened / f.sum()
-    variance = share * (1 - share) * (f @ (ranks - 0.5) ** 2)
-    return bool(
-        variance > 0 and f @ ((happened - share) * (ranks - 0.5)) < CLEAR_FALL * variance**0.5
-    )

@@ -24,6 +24,7 @@ from .exact_times import (
     usual_width,
     width_pair,
 )
+from .follow_up import FollowUp, follow_up
 from .inspections import as_half_lines, have_one_time
 
 
@@ -348,7 +349,12 @@ def remarks(data: Observations) -> list[str]:
         found.append("There is a single event, X.")
     if inspected_together(data):
         found.append("With t = u, only the margins and F(t, t) are identified.")
-    return found + cautions(data.rectangles, data.counts, data.event_names)
+    return found + cautions(data.rectangles, data.counts, data.closed, data.event_names)
+
+
+def followed(data: Observations, axis: int) -> FollowUp:
+    """Return what the data say of one event, to ask where few subjects stand behind it."""
+    return follow_up(data.rectangles, data.counts, data.closed, axis)
 
 
 def may_be_inconsistent(data: Observations) -> bool:

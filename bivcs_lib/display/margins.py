@@ -1,6 +1,6 @@
 """Curves against one time axis: a margin, or F(t, t), with its likelihood band."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats
 from .._options import which_axis
-from ..data.observations import Observations, finite_ends
+from ..data.inspections import as_half_lines
+from ..data.observations import Observations, finite_ends, followed
 from ..estimators.result import MLEResult
 from ..inference.likelihood import likelihood_interval
 from ..inference.margins import MOST_TIMES, thin_out
@@ -23,6 +24,7 @@ Path = Callable[[Floats], tuple[ArrayLike, ArrayLike]]
 SHARES, PALE = (-0.02, 1.02), 0.17
 # A band also has this many evenly spaced times, so that it has no long step where data are sparse.
 EVEN_TIMES = 12
+EDGE_LABEL = "edge: few subjects"
 
 
 def plot_margin(
@@ -42,8 +44,8 @@ def plot_margin(
     """Draw the distribution function of X (``axis=0``) or of Y (``axis=1``).
 
     An MLE is drawn as steps. Boxes between the steps show its ``cdf_bounds``, which are no
-    confidence band. To compare several fits, draw them on the same axes, each with a ``label``,
-    and call ``ax.legend()``.
+    confidence band. Hatching marks the edges, where fewer than 20 subjects are left. To compare
+    several fits, draw them on the same axes, each with a ``label``, and call ``ax.legend()``.
 
     Parameters
     ----------
@@ -100,7 +102,26 @@ def plot_margin(
         times, low, high = band_steps(ax, estimate, path, ends, confidence_level, n_jobs, progress)
         area = ax.fill_between(times, shown(low), shown(high), color=color, alpha=PALE, lw=0)
         area.set_label(band_label(confidence_level) if label is None else None)
+    hatch_edges(ax, estimate.data, [axis], color, EDGE_LABEL if label is None else None)
     return ax
+
+
+def hatch_edges(
+    ax: Axes, data: Observations, axes: Sequence[int], color: str, label: str | None
+) -> None:
+    """Hatch the times at which the estimate of any of these events rests on few subjects."""
+    firsts, lasts = zip(*(followed(data, axis).firm() for axis in axes), strict=True)
+    ends = np.concatenate([finite_ends(as_half_lines(data.rectangles), axis) for axis in axes])
+    left, right = ax.get_xlim()
+    for start, stop, is_thin in (
+        (left, max(firsts), (ends < max(firsts)).any()),
+        (min(lasts), right, (ends > min(lasts)).any()),
+    ):
+        if is_thin and start < stop:
+            ax.axvspan(
+                start, stop, fill=False, hatch="////", color=color, alpha=0.35, lw=0, label=label
+            )
+            label = None
 
 
 def _margin_axes(

@@ -20,7 +20,15 @@ from ..estimators.result import MLEResult, require_fit
 from ..estimators.smle import smle
 from ..estimators.smooth_result import SMLEResult, require_smle_of
 from ..inference.bootstrap import bootstrap
-from .margins import PALE, SHARES, band_steps, plot_margin, step_times, times_within_data
+from .margins import (
+    PALE,
+    SHARES,
+    band_steps,
+    hatch_edges,
+    plot_margin,
+    step_times,
+    times_within_data,
+)
 from .rectangles import plot_masses
 from .style import color_of, literal
 from .window import MARGIN, note_outliers, prepare, time_limits, time_scale
@@ -106,9 +114,13 @@ def plot_overview(
     except BaseException:
         plt.close(figure)  # Or a notebook would show the half that was drawn.
         raise
-    handles, labels = margins[0].get_legend_handles_labels()
+    entries = {
+        label: handle
+        for ax in margins
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
     title = f"No likelihood band, since {obstacle}" if band_wanted and obstacle else None
-    figure.legend(handles, labels, title=title, loc="outside lower center", ncols=3)
+    figure.legend(entries.values(), entries, title=title, loc="outside lower center", ncols=3)
     if may_be_inconsistent(fit.data):
         figure.suptitle("Caution: the MLE may be inconsistent for these data; coarsen them first")
     elif curve is not None and curve.rejected:
@@ -170,6 +182,7 @@ def plot_diagonal(ax: Axes, fit: MLEResult, band: bool, workers: Workers) -> Non
             ax, fit, _on_diagonal, inspections, LEVEL, workers.n_jobs, workers.progress
         )
         ax.fill_between(times, low, high, color=color, alpha=PALE, lw=0)
+    hatch_edges(ax, data, [0, 1], color, label=None)
     ax.legend(loc="best", frameon=False)
 
 

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from .._arrays import Floats, Immutable, broadcast_floats
 from .._options import quantile_levels, which_axis
 from .._text import Summary, certificate, count_of, digits_for, interval, time_text
-from ..data.observations import Observations, finite_ends, remarks
+from ..data.follow_up import EDGE
+from ..data.observations import Observations, finite_ends, followed, remarks
 from ..solver.ranks import close_ends
 from ..solver.sweep import mass_below, weight_covering
 
@@ -22,6 +23,8 @@ LABEL, SIEVED_LABEL = "MLE", "sieved MLE"
 LISTED = 20
 # A margin that is this close to a level has reached it: the masses are no more accurate.
 MASS_ERROR = 1e-9
+# A summary mentions a rise at the edge of the data from this size on.
+NOTABLE_RISE = 0.01
 UNIQUENESS = {
     True: "unique",
     False: "not unique; these are the most even of all MLEs",
@@ -218,6 +221,8 @@ class MLEResult(Immutable):
                 [event, *(interval(left, right, closed, digits) for left, right in ends)]
             )
             text = f"reached by {time_text(median, digits)}" if median < np.inf else "not reached"
+            if median < np.inf and followed(self.data, axis).doubts(median) == EDGE:
+                text += ", but at the edge of the data"
             if bounds:
                 text += f"; 95% interval {' to '.join(time_text(end, digits) for end in bounds)}"
             facts[f"Median of {event}"] = text if name == event else f"{text} ({name})"
@@ -232,7 +237,20 @@ class MLEResult(Immutable):
                 "For the range over all MLEs, use likelihood_interval with critical_value=0."
             )
         title = f"{self.label} from {count_of(self.data.n_subjects, 'subject')}"
-        return Summary(title, facts, table, notes + remarks(self.data))
+        return Summary(title, facts, table, notes + self._edge_notes() + remarks(self.data))
+
+    def _edge_notes(self) -> list[str]:
+        """Say where a margin makes its last steps on the word of a few subjects."""
+        notes = []
+        for axis, name in enumerate(self.data.event_names):
+            steps, last = self.rectangles[:, 2 * axis + 1], followed(self.data, axis).firm()[1]
+            late = (steps > last) & (steps < np.inf)
+            if (rise := self.masses[late].sum()) >= NOTABLE_RISE:
+                notes.append(
+                    f"From {time_text(steps[late].min(), 6)} on, the share with {name} gains "
+                    f"{rise:.2f} from few subjects. There, quote an interval and not the estimate."
+                )
+        return notes
 
     def __repr__(self) -> str:
         return self._summary().text()

@@ -19,7 +19,7 @@ from .._text import count_of
 from .._warnings import EdgeWarning
 from ..data.cells import cut, usual_times
 from ..data.exact_times import INCONSISTENT
-from ..data.observations import Observations, inspected_together, may_be_inconsistent
+from ..data.observations import Observations, followed, inspected_together, may_be_inconsistent
 from ..solver.ranks import grid_through
 from .bandwidth import describe
 from .cross_validation import CrossValidation
@@ -130,10 +130,10 @@ class SMLEResult(Immutable):
         Warns
         -----
         EdgeWarning
-            For a time outside those of the data, or within half a bandwidth of the first or last.
-            The kernel finds no mass beyond them, so the density falls towards half of the truth,
-            unless a last, noisy step of the MLE makes it far too high. A support's upper end
-            reflects the kernel, and gives no warning.
+            For a time that is not half a bandwidth after the first of the data, and before the
+            last at which 20 subjects are left. The kernel finds no mass beyond the data, so the
+            density falls towards half of the truth, unless a last, noisy step of the MLE makes it
+            far too high. A support's upper end reflects the kernel, and gives no warning.
 
         Examples
         --------
@@ -150,11 +150,17 @@ class SMLEResult(Immutable):
     def hazard(self, t: ArrayLike, *, axis: int = 0) -> Floats:
         """Estimate the rate of the event among those who have not had it: f(t) / (1 − F(t)).
 
-        It is NaN where nobody is left, and very noisy where few are. It warns near an edge, as
-        :meth:`marginal_density` does.
+        It is NaN where nobody is left, and very noisy where few are.
+
+        Warns
+        -----
+        EdgeWarning
+            Near an edge, as :meth:`marginal_density` does. Also from half a bandwidth before the
+            last time that 20 subjects are known to have reached without the event. The MLE jumps
+            to 1 after the last of them, so the hazard has a false peak there.
         """
         (times,), axis = broadcast_floats(t=t), which_axis(axis)
-        self._warn_near_edge(times, axis)
+        self._warn_near_edge(times, axis, "hazard")
         smoother = self._smoothers()[axis]
         left = 1 - self._margin(smoother.shares, times, axis)
         density = self._margin(smoother.slopes, times, axis)
@@ -197,14 +203,19 @@ class SMLEResult(Immutable):
             values[some] = (in_t(t.flat[some], x) * in_u(u.flat[some], y)) @ masses
         return values.reshape(t.shape)
 
-    def _warn_near_edge(self, times: Floats, axis: int) -> None:
+    def _warn_near_edge(self, times: Floats, axis: int, what: str = "density") -> None:
         if axis >= self.data.n_events:
             raise ValueError("the data have a single event, so axis must be 0")
-        low, high = self._smoothers()[axis].clear_of_edges(usual_times(self.data, axis))
+        event, smoother = followed(self.data, axis), self._smoothers()[axis]
+        seen = usual_times(self.data, axis)
+        last = event.last_at_risk() if what == "hazard" else event.firm()[1]
+        low, high = smoother.clear_of_edges(seen[seen <= last])
+        if what == "density" and smoother.support[1] < np.inf:
+            high = np.inf
         if ((times < low) | (times > high)).any():
             where = f"outside {low:.4g} to {high:.4g}" if low <= high else "at every time"
             warnings.warn(
-                f"{where}, the density of {self.data.event_names[axis]} is too near the edge of "
+                f"{where}, the {what} of {self.data.event_names[axis]} is too near the edge of "
                 "the data to be trusted: it may be half of the truth, or far above it",
                 EdgeWarning,
                 stacklevel=3,

@@ -52,7 +52,7 @@ class Smoother:
         ends = np.array([seen.min(initial=np.inf), seen.max(initial=-np.inf)])
         ends += self.bandwidth / 2, -self.bandwidth / 2
         low, high = np.exp(ends) if self.scale == "log" else ends
-        return low, (np.inf if self.support[1] < np.inf else high)
+        return low, high
 
     def _with_mirror(self, times: Floats, intervals: Floats, derivative: bool) -> Floats:
         low, high = on_scale(np.array(self.support), self.scale)

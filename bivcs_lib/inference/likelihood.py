@@ -16,6 +16,7 @@ from .._text import count_of
 from .._warnings import ConvergenceWarning
 from ..estimators.mle import any_mle, mle
 from ..estimators.result import MLEResult, require_fit
+from .edges import Edge
 from .interval import ConfidenceInterval, warn_if_inconsistent
 from .priced import Likelihood
 from .profile import TOLERANCE, Bounds, Profile, statistic_is_certain
@@ -47,10 +48,11 @@ def likelihood_interval(
     at most the critical value. It needs no bandwidth, and it widens by itself where the data do not
     identify F. Each end is a proven outer bound, within 0.0001 of the exact one.
 
-    The level rests on the χ² law if the inspection times are few. If they vary continuously it
-    rests on simulations, in which the interval is conservative. Like any likelihood interval for
-    a proportion, it can cover too rarely where fewer than five events or non-events are expected
-    among the subjects who were inspected near the point.
+    The level rests on the χ² law if the inspection times are few, and on simulations if they vary
+    continuously. The lower end in the last fifth of the inspections, and the upper end in the first
+    fifth, have a greater critical value than elsewhere, without which they would fail. The interval
+    can cover too rarely where F turns flat or jumps, and where fewer than five events or non-events
+    are expected among the subjects who were inspected near the point.
 
     Parameters
     ----------
@@ -62,8 +64,8 @@ def likelihood_interval(
         Ask about P(X > t, Y > u) instead. A margin then needs ``-inf``.
     confidence_level : float
     critical_value : float, optional
-        Replaces the χ² quantile of the confidence level, which is 3.84 for 95%. With 0, the
-        result is the range over all MLEs.
+        Holds at every point, the edges too. By default it is the χ² quantile of the confidence
+        level, 3.84 for 95%, and more at the edges. With 0, the result is the range over all MLEs.
     n_jobs : int, optional
         Workers, as for joblib: −1 uses all cores. The result does not depend on them.
     progress : bool
@@ -94,7 +96,7 @@ def likelihood_interval(
     >>> low.round(3), high.round(3)
     (array([0.135, 0.135]), array([0.164, 0.268]))
     """
-    critical_value = choose_critical_value(confidence_level, critical_value)
+    choose_critical_value(confidence_level, critical_value)
     likelihood = likelihood_of(fit)
     warn_if_inconsistent(fit.data)
     t, u = broadcast_floats(t=t, u=u)
@@ -105,11 +107,12 @@ def likelihood_interval(
     size = int(np.clip(ROWS_PER_TASK // len(likelihood.counts), 1, POINTS_PER_TASK))
     sides, tasks = [], []
     for upwards in False, True:
-        standard = standard_corners(likelihood.boxes, corners, earlier=upwards != survival)
-        distinct, position = np.unique(standard, axis=0, return_inverse=True)
-        sides.append((distinct, position.ravel()))
-        tasks += [(upwards, distinct[k : k + size]) for k in range(0, len(distinct), size)]
-    work = partial(_ends, likelihood, survival, critical_value)
+        edge = Edge(fit.data, upwards != survival, confidence_level, critical_value)
+        readings = edge.readings(corners)
+        sides.append((readings, standard_corners(likelihood.boxes, corners, edge.earlier)))
+        rows = np.column_stack((readings, [edge.critical_value(each) for each in readings]))
+        tasks += [(upwards, rows[k : k + size]) for k in range(0, len(rows), size)]
+    work = partial(_ends, likelihood, survival)
     sizes, shown = [len(run) for _, run in tasks], progress and len(tasks) > 2
     done = dict(
         run_tasks(work, tasks, sizes, n_jobs=n_jobs, progress=shown, unit="ends", delay=PATIENCE)
@@ -117,22 +120,19 @@ def likelihood_interval(
     ends = [end for k in range(len(tasks)) for end in done[k]]
     warn_unless([end.outer - end.inner <= TOLERANCE for end in ends], "end")
 
-    (below, below_position), (above, above_position) = sides
+    below, above = sides
     shares = np.array([end.outer for end in ends])
-    outside = _in_order(below, shares[: len(below)], rising=survival)
-    inside = _in_order(above, shares[len(below) :], rising=not survival)
     low, high = np.full(t.shape, np.nan), np.full(t.shape, np.nan)
-    low[known], high[known] = 1 - outside[below_position], inside[above_position]
+    low[known] = 1 - _best(*below, shares[: len(below[0])], rising=survival)
+    high[known] = _best(*above, shares[len(below[0]) :], rising=not survival)
     return ConfidenceInterval(low[()], high[()])
 
 
-def _ends(
-    likelihood: Likelihood, survival: bool, critical_value: float, task: tuple[bool, Floats]
-) -> list[Bounds]:
+def _ends(likelihood: Likelihood, survival: bool, task: tuple[bool, Floats]) -> list[Bounds]:
     """Bound the greatest share of one side, for a run of corners. Each starts from the last."""
-    upwards, corners = task
+    upwards, rows = task
     ends, neighbour = [], None
-    for corner in corners:
+    for corner, critical_value in zip(rows[:, :2], rows[:, 2].tolist(), strict=True):
         quadrant = quadrant_at(corner, survival)
         fixed = fixed_probability(quadrant)
         if fixed is None:
@@ -145,10 +145,12 @@ def _ends(
     return ends
 
 
-def _in_order(corners: Floats, bounds: Floats, rising: bool) -> Floats:
-    """Remove the wobble of the tolerance: a bound for a set also holds for the sets within it."""
-    t, u = corners.T if rising else -corners.T
-    return np.array([bounds[(t >= t[k]) & (u >= u[k])].min() for k in range(len(bounds))])
+def _best(readings: Floats, corners: Floats, bounds: Floats, rising: bool) -> Floats:
+    """Return the least bound for each corner: a bound for a set also holds for those within it."""
+    sign = 1 if rising else -1
+    t, u = sign * readings.T
+    distinct, position = np.unique(sign * corners, axis=0, return_inverse=True)
+    return np.array([bounds[(t >= x) & (u >= y)].min() for x, y in distinct])[position.ravel()]
 
 
 def likelihood_ratio(

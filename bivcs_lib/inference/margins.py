@@ -4,26 +4,21 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Floats, broadcast_floats
-from .._options import quantile_levels, which_axis
+from .._options import proper_level, quantile_levels, which_axis
 from .._parallel import run_tasks
-from ..data.observations import finite_ends
+from ..data.observations import finite_ends, followed
 from ..estimators.result import MLEResult, require_fit
 from ..estimators.smooth_result import SMLEResult, require_smle_of
+from .edges import Edge
 from .interval import ConfidenceInterval, warn_if_inconsistent
-from .likelihood import (
-    PATIENCE,
-    choose_critical_value,
-    likelihood_interval,
-    likelihood_of,
-    warn_unless,
-)
+from .likelihood import PATIENCE, likelihood_interval, likelihood_of, warn_unless
 from .priced import Likelihood
 from .profile import TOLERANCE, Profile
 from .quadrants import deciding_times, on_margin, quadrant_at
@@ -72,12 +67,13 @@ def quantile_interval(
     >>> low, high
     (array([47.5, 62.5]), array([52.5,  inf]))
     """
-    critical_value = choose_critical_value(confidence_level, None)
+    confidence_level = proper_level(confidence_level)
     levels, axis, likelihood = quantile_levels(q), which_axis(axis), likelihood_of(fit)
     warn_if_inconsistent(fit.data)
     known = ~np.isnan(levels)
     tasks = [(upwards, level) for level in levels[known].tolist() for upwards in (True, False)]
-    work = partial(_crossing, likelihood, axis, critical_value)
+    edges = {upwards: Edge(fit.data, upwards, confidence_level) for upwards in (True, False)}
+    work = partial(_crossing, likelihood, axis, edges)
     sizes = [1] * len(tasks)
     done = dict(
         run_tasks(work, tasks, sizes, n_jobs=n_jobs, progress=progress, unit="ends", delay=PATIENCE)
@@ -95,18 +91,25 @@ def quantile_interval(
 
 
 def _crossing(
-    likelihood: Likelihood, axis: int, critical_value: float, task: tuple[bool, float]
+    likelihood: Likelihood, axis: int, edges: dict[bool, Edge], task: tuple[bool, float]
 ) -> tuple[float, bool]:
     """Return the first time at which one end of the band reaches a level, and if that is sure."""
     upwards, level = task
     rival, certain = level if upwards else 1 - level, []
 
-    def reached(time: float) -> bool:
-        quadrant = quadrant_at(np.array(on_margin(time, axis)), survival=False)
-        profile = Profile(likelihood, Quadrant(quadrant), upwards, neighbour=None)
-        inner, outer = profile.end(critical_value, rival)
+    @cache
+    def bound(t: float, u: float) -> float:
+        reading = np.array([t, u])
+        quadrant = Quadrant(quadrant_at(reading, survival=False))
+        profile = Profile(likelihood, quadrant, upwards, neighbour=None)
+        inner, outer = profile.end(edges[upwards].critical_value(reading), rival)
         certain.append(outer - inner <= TOLERANCE or not inner <= rival <= outer)
-        return outer >= rival if upwards else outer <= rival
+        return outer
+
+    def reached(time: float) -> bool:
+        readings = edges[upwards].readings(np.array([on_margin(time, axis)]))
+        best = min(bound(t, u) for t, u in readings)
+        return best >= rival if upwards else best <= rival
 
     # No level is reached at the first of these times, −∞, and every level at the last, ∞.
     times = deciding_times(likelihood.boxes, axis, earlier=upwards).tolist()
@@ -118,6 +121,7 @@ def margin_table(
     times: ArrayLike | None = None,
     *,
     smooth: SMLEResult | None = None,
+    cautions: bool = False,
     confidence_level: float = 0.95,
     n_jobs: int | None = None,
     progress: bool = True,
@@ -131,7 +135,12 @@ def margin_table(
         For both events. By default each has its own finite end points, or at most 50 of them,
         which lie closest where the data are dense and where the estimate climbs.
     smooth : SMLEResult, optional
-        Adds a last column, ``smooth``, with its values.
+        Adds a column, ``smooth``, with its values.
+    cautions : bool
+        Adds a last column, ``caution``. It says ``"edge"`` where fewer than 20 subjects were seen
+        so early or so late, so that the estimate should not be quoted without its interval. It
+        says ``"few events"`` if fewer than five are known to have had the event by that time, and
+        ``"few non-events"`` if fewer than five are known not to have. The level is then rough.
     confidence_level, n_jobs, progress
         As for :func:`likelihood_interval`.
 
@@ -169,6 +178,8 @@ def margin_table(
         parts.append(pd.DataFrame(columns | {"low": low, "high": high}))
         if smooth is not None:
             parts[-1]["smooth"] = smooth.cdf(*at)
+        if cautions:
+            parts[-1]["caution"] = followed(fit.data, axis).doubts(chosen)
     return pd.concat(parts, ignore_index=True)
 
 

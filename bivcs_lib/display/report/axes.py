@@ -1,18 +1,27 @@
 """What all groups share for each event: its names, its limits, and the times in its tables."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._arrays import Floats, Ints
 from ..._text import time_text
+from ...data.follow_up import EDGE, FEW_EVENTS, FEW_NON_EVENTS
 from ...data.inspections import as_half_lines
 from ...data.observations import Observations, finite_ends
 from ..window import Limits, time_limits, time_scale
+from .page import Table
 
 # With more distinct times than this, a table has round numbers in place of the data's own.
 MANY_TIMES = 100
 MOST_CATEGORIES = 4
+MARKS = {EDGE: "†", FEW_EVENTS: "‡", FEW_NON_EVENTS: "‡"}
+MEANINGS = {
+    "†": "At the edge of the data the share rests on few subjects: quote only the interval.",
+    "‡": "Fewer than five subjects are known to have had the event by then, or known not to have. "
+    "The interval is rough: give the counts with it.",
+}
 
 
 class TimeAxis(NamedTuple):
@@ -73,6 +82,15 @@ def _looks_like_category(data: Observations, axis: int) -> bool:
     values = finite_ends(data.rectangles, axis)
     is_coded = 1 < len(values) <= MOST_CATEGORIES and (values % 1 == 0).all()
     return bool(is_coded and (left == right).any() and (np.isinf(left) == np.isinf(right)).all())
+
+
+def marked(table: Table, doubts: Iterable[str]) -> Table:
+    """Mark each row that rests on few subjects, and explain the marks."""
+    head, *body = table.rows
+    marks = [MARKS.get(doubt, "") for doubt in doubts]
+    rows = [[f"{row[0]} {mark}".strip(), *row[1:]] for row, mark in zip(body, marks, strict=True)]
+    legend = [f"{mark} {meaning}" for mark, meaning in MEANINGS.items() if mark in marks]
+    return Table(" ".join([table.caption, *legend]), [head, *rows])
 
 
 def percent(share: float) -> str:

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._arrays import Floats
-from ...data.observations import inspected_together
+from ...data.observations import followed, inspected_together
 from ...estimators.result import MLEResult
 from ...inference.likelihood import likelihood_interval
 from ..distributions import plot_levels
 from ..overview import Workers, plot_diagonal
 from ..style import literal
-from .axes import TimeAxis, percent, percents
+from .axes import TimeAxis, marked, percent, percents
 from .page import Block, Card, Picture, Table, Text, new_axes
 
 DIAGONAL_ROWS, GRID_ROWS, GRID_COLUMNS = 10, 5, 3
@@ -40,6 +40,8 @@ def _diagonal(fit: MLEResult, x: TimeAxis, y: TimeAxis, n_jobs: int | None) -> l
         "95% interval": map(percents, low, high),
         "If independent": map(percent, fit.cdf(times, np.inf) * fit.cdf(np.inf, times)),
     }
+    caption = f"The share who have had both {x.event} and {y.event} by each time."
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
     return [
         Text(
             "Each subject was inspected once, for both events. So the data identify the share with "
@@ -48,10 +50,7 @@ def _diagonal(fit: MLEResult, x: TimeAxis, y: TimeAxis, n_jobs: int | None) -> l
             "uses all times together, finds an association."
         ),
         Picture(ax.figure.figure, "The share with both events, and the product of the two shares."),
-        Table(
-            f"The share who have had both {x.event} and {y.event} by each time.",
-            [list(columns), *zip(*columns.values(), strict=True)],
-        ),
+        marked(Table(caption, rows), _doubts(fit, (x, times), (y, times))),
     ]
 
 
@@ -81,4 +80,15 @@ def _plane(fit: MLEResult, x: TimeAxis, y: TimeAxis, n_jobs: int | None) -> list
         "The share with both. Where it is a range, every value in it fits the data equally well, "
         "and a wide range means that the inspections do not identify it."
     )
-    return [*blocks, Table(caption, [header, *rows])]
+    return [*blocks, marked(Table(caption, [header, *rows]), _doubts(fit, (x, t), (y, u)))]
+
+
+def _doubts(fit: MLEResult, *coordinates: tuple[TimeAxis, Floats]) -> list[str]:
+    """Give each point the doubt of its first time that has one."""
+    each = [
+        followed(fit.data, axis.number).doubts(times)
+        for axis, times in coordinates
+        if not axis.is_category
+    ]
+    n_points = len(coordinates[0][1])
+    return [next((doubts[k] for doubts in each if doubts[k]), "") for k in range(n_points)]

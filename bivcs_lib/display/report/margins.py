@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 from matplotlib.axes import Axes
 
-from ...data.observations import finite_ends
+from ...data.follow_up import EDGE
+from ...data.observations import finite_ends, followed
 from ...estimators.result import MLEResult
 from ...estimators.smooth_result import SMLEResult
 from ...inference.likelihood import likelihood_interval
@@ -14,14 +15,15 @@ from ...inference.quadrants import on_margin
 from ..margins import plot_margin, times_within_data
 from ..style import color_of, literal
 from ..window import note_outliers
-from .axes import TimeAxis, percent, percents
+from .axes import TimeAxis, marked, percent, percents
 from .page import Block, Card, Picture, Table, Text, new_axes
 
 INTRO = (
     "The blue staircase is the estimated share who have had the event. The darker boxes show what "
     "the data leave open between inspections, and the pale band holds the 95% interval at each "
     "time. The orange curve smooths the staircase: use it for a picture, and the intervals for a "
-    "claim. Beyond the last inspection the data say nothing."
+    "claim. Hatching marks the edges, where the staircase rests on few subjects and its steps are "
+    "mostly chance. Beyond the last inspection the data say nothing."
 )
 TABLE_ROWS, SMOOTH_TIMES = 10, 200
 
@@ -86,6 +88,8 @@ def _median(fit: MLEResult, axis: TimeAxis, n_jobs: int | None) -> str:
         doubt = f"95% interval {axis.text(high)} or earlier"
     else:
         doubt = "its 95% interval has no ends"
+    if math.isfinite(median) and followed(fit.data, axis.number).doubts(median) == EDGE:
+        return f"The median of {axis.event} is not settled, at the edge of the data ({doubt})."
     if math.isfinite(median):
         return (
             f"Half have had {axis.event} by {axis.word} {axis.text(median)}, the median ({doubt})."
@@ -109,9 +113,10 @@ def _table(fit: MLEResult, smooth: SMLEResult | None, axis: TimeAxis, n_jobs: in
         if (outside := times[(values < low - 0.0005) | (values > high + 0.0005)]).size:
             listed = ", ".join(map(axis.text, outside))
             caption += f" The smooth curve is outside the interval at {listed}."
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
     if axis.is_category:
-        caption = f"The share with {axis.event} at most each value."
-    return Table(caption, [list(columns), *zip(*columns.values(), strict=True)])
+        return Table(f"The share with {axis.event} at most each value.", rows)
+    return marked(Table(caption, rows), followed(fit.data, axis.number).doubts(times))
 
 
 def _bandwidth(smooth: SMLEResult, axis: TimeAxis) -> str:
