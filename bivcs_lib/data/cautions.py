@@ -37,7 +37,8 @@ def _fall(name: str, intervals: Floats, counts: Ints) -> str:
             "Is the coding reversed? A 1 or a yes must mean that the event has happened."
         )
     if stretch := falling_stretch(intervals, counts):
-        start, stop = (time_text(time, 6) for time in stretch)
+        shared = max(0, int(np.log10(np.abs(stretch).max() / (stretch[1] - stretch[0]))))
+        start, stop = (time_text(time, shared + 3) for time in stretch)  # Beyond shared digits.
         return (
             f"Caution: the share with {name} falls between {start} and {stop}, which the model "
             "forbids, so the estimate and its intervals are wrong around there. If the first "

@@ -107,20 +107,26 @@ def plot_margin(
 
 
 def hatch_edges(
-    ax: Axes, data: Observations, axes: Sequence[int], color: str, label: str | None
+    ax: Axes,
+    data: Observations,
+    axes: Sequence[int],
+    color: str,
+    label: str | None = None,
+    upright: bool = True,
 ) -> None:
-    """Hatch the times at which the estimate of any of these events rests on few subjects."""
+    """Hatch the times at which the estimate of any of these events rests on few subjects.
+
+    The stripes are ``upright`` if time runs from left to right.
+    """
     firsts, lasts = zip(*(followed(data, axis).firm() for axis in axes), strict=True)
     ends = np.concatenate([finite_ends(as_half_lines(data.rectangles), axis) for axis in axes])
-    left, right = ax.get_xlim()
+    (left, right), stripe = (ax.get_xlim(), ax.axvspan) if upright else (ax.get_ylim(), ax.axhspan)
     for start, stop, is_thin in (
         (left, max(firsts), (ends < max(firsts)).any()),
         (min(lasts), right, (ends > min(lasts)).any()),
     ):
         if is_thin and start < stop:
-            ax.axvspan(
-                start, stop, fill=False, hatch="////", color=color, alpha=0.35, lw=0, label=label
-            )
+            stripe(start, stop, fill=False, hatch="////", color=color, alpha=0.5, lw=0, label=label)
             label = None
 
 

@@ -182,7 +182,7 @@ def plot_diagonal(ax: Axes, fit: MLEResult, band: bool, workers: Workers) -> Non
             ax, fit, _on_diagonal, inspections, LEVEL, workers.n_jobs, workers.progress
         )
         ax.fill_between(times, low, high, color=color, alpha=PALE, lw=0)
-    hatch_edges(ax, data, [0, 1], color, label=None)
+    hatch_edges(ax, data, [0, 1], color)
     ax.legend(loc="best", frameon=False)
 
 

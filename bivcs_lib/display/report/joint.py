@@ -9,6 +9,7 @@ from ...data.observations import followed, inspected_together
 from ...estimators.result import MLEResult
 from ...inference.likelihood import likelihood_interval
 from ..distributions import plot_levels
+from ..margins import hatch_edges
 from ..overview import Workers, plot_diagonal
 from ..style import literal
 from .axes import TimeAxis, marked, percent, percents
@@ -61,6 +62,8 @@ def _plane(fit: MLEResult, x: TimeAxis, y: TimeAxis, n_jobs: int | None) -> list
         ax.set(xscale=x.scale, xlabel=literal(f"{x.event} by this {x.word}"))
         ax.set(yscale=y.scale, ylabel=literal(f"{y.event} by this {y.word}"))
         plot_levels(fit, xlim=x.limits, ylim=y.limits, ax=ax)
+        hatch_edges(ax, fit.data, [0], "black")
+        hatch_edges(ax, fit.data, [1], "black", upright=False)
         ax.figure.axes[-1].set_ylabel("share with both, at least")
         alt = "Level curves of the share with both events, which rises towards the upper right."
         blocks.append(Picture(ax.figure.figure, alt))
