@@ -10,18 +10,21 @@ Plots are in ``bivcs_lib.display``, which is imported on its own because it load
 """
 
 import sys
+from typing import TYPE_CHECKING
 
 from . import datasets, simulation
-from ._warnings import (
+from ._support.errors import (
     BiasWarning,
     CheckpointWarning,
     ConvergenceWarning,
     EdgeWarning,
     EmptyWindowWarning,
     InconsistencyWarning,
+    NotApplicable,
     SlowFitWarning,
 )
-from .data.files import read_csv, read_excel
+from ._support.lazy import on_first_use
+from ._support.remark import Remark
 from .data.observations import Observations
 from .estimators.least_squares import LeastSquaresResult, isotonic_least_squares
 from .estimators.maximal import maximal_intersections
@@ -35,14 +38,20 @@ from .estimators.smooth_result import SMLEResult
 from .inference.bootstrap import BootstrapResult, bootstrap
 from .inference.copula import CopulaResult, fit_copula
 from .inference.independence import IndependenceResult, independence_test
+from .inference.interval import ConfidenceInterval
 from .inference.likelihood import likelihood_interval, likelihood_ratio
 from .inference.margins import margin_table, quantile_interval
 from .inference.order import order_interval
+
+if TYPE_CHECKING:
+    from .app.reading.files import read_csv, read_excel
+on_first_use(__name__, dict.fromkeys(("read_csv", "read_excel"), ".app.reading.files"))
 
 __all__ = [
     "BiasWarning",
     "BootstrapResult",
     "CheckpointWarning",
+    "ConfidenceInterval",
     "ConvergenceWarning",
     "CopulaResult",
     "EdgeWarning",
@@ -51,9 +60,11 @@ __all__ = [
     "IndependenceResult",
     "LeastSquaresResult",
     "MLEResult",
+    "NotApplicable",
     "Observations",
     "PlugInGrid",
     "PlugInResult",
+    "Remark",
     "SMLEResult",
     "SlowFitWarning",
     "bootstrap",

@@ -10,7 +10,7 @@ for module in bivcs_lib, bivcs_lib.datasets, bivcs_lib.simulation, bivcs_lib.dis
     for name in module.__all__:
         if callable(thing := getattr(module, name)):
             PUBLIC[f"{module.__name__}.{name}"] = thing
-        if inspect.isclass(thing) and not issubclass(thing, Warning):
+        if inspect.isclass(thing) and not issubclass(thing, Exception):
             for member, value in inspect.getmembers(thing):
                 is_ours = member[0] != "_" and value is not getattr(tuple, member, None)
                 if is_ours and (inspect.isroutine(value) or isinstance(value, property)):
@@ -19,7 +19,7 @@ for module in bivcs_lib, bivcs_lib.datasets, bivcs_lib.simulation, bivcs_lib.dis
 
 def describe(thing):
     """List the fields of a class, or the arguments of a function with a * before keywords."""
-    if isinstance(thing, property) or (inspect.isclass(thing) and issubclass(thing, Warning)):
+    if isinstance(thing, property) or (inspect.isclass(thing) and issubclass(thing, Exception)):
         return []
     return [
         "*" * (argument.kind == argument.KEYWORD_ONLY)

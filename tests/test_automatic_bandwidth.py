@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from samples import DATA, load, rebuild, tied_data
 
 import bivcs_lib as bivcs
-from bivcs_lib.data.cells import cut
+from bivcs_lib.data.cuts import cut
 from bivcs_lib.data.observations import finite_ends
 from bivcs_lib.estimators import cross_validation
 from bivcs_lib.simulation import Model, linear

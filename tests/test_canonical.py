@@ -17,7 +17,7 @@ from samples import load, rebuild, tied_data
 from scipy.optimize import linprog, nnls
 
 import bivcs_lib as bivcs
-from bivcs_lib import _memory
+from bivcs_lib._support import memory
 from bivcs_lib.estimators.mle import _WholePlane
 from bivcs_lib.simulation import linear
 from bivcs_lib.solver import canonical
@@ -138,7 +138,7 @@ def test_with_too_many_ties_the_result_says_so():
 
 def test_too_little_memory_costs_the_choice_and_not_the_fit(monkeypatch):
     data = observe(linear(), "t = u", 20_000, np.random.default_rng(0))
-    monkeypatch.setattr(_memory, "free_memory", lambda: 60e6)
+    monkeypatch.setattr(memory, "free_memory", lambda: 60e6)
     fit = bivcs.mle(data)
     assert fit.converged and fit.too_many_ties
 

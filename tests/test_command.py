@@ -174,7 +174,7 @@ def test_a_smooth_curve_goes_into_the_summary_and_the_table(capsys, flags, optio
     name = "reference/cs_100.csv"
     assert run(DATA / name, "--table", "table.csv", "--smooth", *flags) == 0
     smooth = bivcs.smle(bivcs.mle(load(name)), spread=True, **options)
-    assert capsys.readouterr().out.endswith(f"{smooth}\n")
+    assert capsys.readouterr().out.endswith(f"{smooth}\n".replace('scale="log"', "--scale log"))
     rows = pd.read_csv("table.csv").query("event == 'Y'")
     assert_allclose(rows.smooth, smooth.cdf(np.inf, rows.time), atol=1e-7)
 

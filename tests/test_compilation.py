@@ -84,6 +84,7 @@ def test_works_with_nowhere_to_write_a_cache(tmp_path):
     shutil.copytree(Path(bivcs.__file__).parent, package, ignore=shutil.ignore_patterns("__py*"))
     blocker = package / "solver" / "__pycache__"
     blocker.touch()
+    (package / "solver" / "fast" / "__pycache__").touch()
     blocked = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocker))
     script = "import bivcs_lib as b; print(b.__file__, b.mle(b.datasets.coal_miners()).converged)"
     command = [sys.executable, "-c", script]

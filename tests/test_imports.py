@@ -1,6 +1,10 @@
-"""Imports run one way. Those inside functions, and those for type checkers, count too."""
+"""Imports run one way, and a name has one meaning."""
 
 import ast
+import re
+import subprocess
+import sys
+from collections import Counter
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -8,16 +12,26 @@ from pathlib import Path
 import bivcs_lib
 
 PACKAGE = Path(bivcs_lib.__file__).parent
-# A part may import only from the tiers below its own. Any other module is a helper, at the bottom.
+# A part may import only from the tiers below its own.
 TIERS = [
-    {"reading", "solver"},
-    {"data"},
+    {"_support"},
+    {"solver", "data"},
     {"estimators", "datasets"},
     {"inference"},
-    {"simulation"},
-    {"display", "_export"},
-    {"command", "__init__"},
+    {"diagnostics", "simulation"},
+    {"display", "__init__"},
+    {"app"},
+    {"command"},
 ]
+# These reach a higher part on first use, from inside a function, to offer it under their own name.
+DOORS = {
+    "data.observations": {"app", "diagnostics"},
+    "estimators.result": {"diagnostics"},
+    "estimators.smooth_result": {"diagnostics"},
+    "inference.copula": {"diagnostics"},
+    "display.__init__": {"app"},
+    "__init__": {"app"},
+}
 
 
 def module_name(path):
@@ -27,9 +41,12 @@ def module_name(path):
 MODULES = {module_name(path): path for path in PACKAGE.rglob("*.py")}
 
 
-def imports_of(module):
+TREES = {module: ast.parse(path.read_text("utf-8")) for module, path in MODULES.items()}
+
+
+def imports_of(module, nodes):
     names = []
-    for node in ast.walk(ast.parse(MODULES[module].read_text("utf-8"))):
+    for node in nodes:
         if isinstance(node, ast.Import):
             names += [(alias.name, "") for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -42,7 +59,8 @@ def imports_of(module):
     return found
 
 
-GRAPH = {module: imports_of(module) for module in MODULES}
+GRAPH = {module: imports_of(module, ast.walk(tree)) for module, tree in TREES.items()}
+ON_LOADING = {module: imports_of(module, tree.body) for module, tree in TREES.items()}
 
 
 def part(module):
@@ -50,28 +68,55 @@ def part(module):
 
 
 def tier(module):
-    return next((k for k, parts in enumerate(TIERS) if part(module) in parts), -1)
+    return next(k for k, parts in enumerate(TIERS) if part(module) in parts)
+
+
+def against_the_order(graph):
+    return {
+        (module.removeprefix("bivcs_lib."), part(other))
+        for module, others in graph.items()
+        for other in others
+        if part(other) != part(module) and tier(other) >= tier(module)
+    }
 
 
 def test_the_graph_sees_every_kind_of_import():
-    assert "bivcs_lib.display.__init__" in GRAPH["bivcs_lib.command.actions"]  # Inside a function.
-    assert "bivcs_lib.solver.others" in GRAPH["bivcs_lib.solver.incidence"]  # A whole module.
-    assert all(part(module).startswith("_") for module in MODULES if tier(module) < 0)
+    assert "bivcs_lib.app.cli.__init__" in GRAPH["bivcs_lib.command"]  # Inside a function.
+    assert "bivcs_lib.solver.fast.other_products" in ON_LOADING["bivcs_lib.solver.incidence"]
 
 
-def test_no_module_imports_itself_by_way_of_others():
-    assert len(list(TopologicalSorter(GRAPH).static_order())) == len(MODULES)  # Or a CycleError.
+def test_no_module_loads_itself_by_way_of_others():
+    assert len(list(TopologicalSorter(ON_LOADING).static_order())) == len(MODULES)
 
 
-def test_no_import_runs_upwards_or_sideways():
-    wrong = [
-        (module, other)
-        for module, others in GRAPH.items()
-        for other in others
-        if part(other) != part(module) and tier(other) >= max(tier(module), 0)
-    ]
-    assert wrong == []
+def test_no_import_runs_upwards_or_sideways_except_at_the_doors():
+    assert against_the_order(ON_LOADING) == set()
+    assert against_the_order(GRAPH) == {(door, to) for door in DOORS for to in DOORS[door]}
 
 
-def test_the_solver_and_the_data_do_not_know_each_other():
-    assert "solver" not in {part(o) for m in GRAPH if part(m) == "data" for o in GRAPH[m]}
+def test_a_fit_its_summary_and_its_plot_load_nothing_of_the_application():
+    script = (
+        "import sys, bivcs_lib as b, bivcs_lib.display as show\n"
+        "fit = b.mle(b.Observations.from_current_status([1, 2], [1, 3], [0, 1], [1, 1]))\n"
+        "repr(fit), fit._repr_html_(), show.plot_margin(fit)\n"
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "bivcs_lib.diagnostics.on_fits" in loaded and "bivcs_lib.app" not in loaded
+
+
+def test_the_mathematics_names_no_flag_of_the_command():
+    for module, path in MODULES.items():
+        if tier(module) < tier("bivcs_lib.display"):
+            assert not re.search(r"\s--[a-z]", path.read_text("utf-8")), module
+
+
+def test_no_two_modules_or_types_share_a_name():
+    names = [path.stem for path in MODULES.values() if path.stem != "__init__"]
+    for tree in TREES.values():
+        for node in tree.body:
+            if isinstance(node, ast.ClassDef):
+                names.append(node.name)
+            elif isinstance(node, ast.Assign):  # An alias of a type, if it is capitalised.
+                names += re.findall(r"^[A-Z][a-z]\w*$", ast.unparse(node.targets[0]))
+    assert [name for name, count in Counter(names).items() if count > 1] == []

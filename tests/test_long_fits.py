@@ -9,7 +9,8 @@ import pytest
 from samples import load
 
 import bivcs_lib as bivcs
-from bivcs_lib.solver import intersections, listing, others, reduction
+from bivcs_lib.solver import intersections, listing, reduction
+from bivcs_lib.solver.fast import other_products
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals")
 PATIENCE = 120  # In seconds. It bounds a hang, and says nothing about speed.
@@ -22,7 +23,7 @@ def test_too_many_mass_points_are_refused():
 
 
 def test_too_many_rows_are_refused(monkeypatch, cmv):
-    monkeypatch.setattr("bivcs_lib.solver.limits.MAX_ROWS", 86)
+    monkeypatch.setattr("bivcs_lib.solver.capacity.MAX_ROWS", 86)
     with pytest.raises(ValueError, match="87 rows, and the limit is 86"):
         bivcs.mle(cmv)
     with pytest.raises(ValueError, match="87 rows"):
@@ -68,8 +69,8 @@ def masses(data):
 @pytest.mark.parametrize(
     ("module", "name", "job"),
     [
-        (others, "_add_masses", masses),
-        (others, "_add_pairs", masses),
+        (other_products, "_add_masses", masses),
+        (other_products, "_add_pairs", masses),
         (intersections, "_gather", masses),
         (intersections, "_cut", masses),
         (reduction, "_exchange", masses),

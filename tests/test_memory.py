@@ -14,9 +14,9 @@ from numpy.testing import assert_allclose
 from samples import load
 
 import bivcs_lib as bivcs
-from bivcs_lib import _memory
+from bivcs_lib._support import memory
+from bivcs_lib.app.reading import delimited
 from bivcs_lib.inference.bootstrap import BYTES_PER_VALUE
-from bivcs_lib.reading import delimited
 from bivcs_lib.simulation import Estimator, linear, run_study
 
 MB = 10**6
@@ -135,8 +135,8 @@ def test_the_reader_keeps_only_the_columns_in_use(monkeypatch):
 @pytest.fixture
 def groups(tmp_path, monkeypatch):
     """Return a function that lays out Linux's files on control groups."""
-    monkeypatch.setattr(_memory, "MEMBERSHIPS", tmp_path / "memberships")
-    monkeypatch.setattr(_memory, "GROUPS", tmp_path)
+    monkeypatch.setattr(memory, "MEMBERSHIPS", tmp_path / "memberships")
+    monkeypatch.setattr(memory, "GROUPS", tmp_path)
     monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=5000))
 
     def lay_out(files):
@@ -151,7 +151,7 @@ def test_other_processes_of_a_container_count_and_cached_files_do_not(groups):
     statistics = "anon 600\nfile 320\nactive_file 100\ninactive_file 200\nshmem 20"
     groups({"memberships": "0::/", "memory.max": 1000, "memory.current": 950})
     groups({"memory.stat": statistics})
-    assert _memory.free_memory() == 350
+    assert memory.free_memory() == 350
 
 
 def test_the_tightest_of_nested_groups_decides(groups):
@@ -160,9 +160,9 @@ def test_the_tightest_of_nested_groups_decides(groups):
         groups({f"{group}/memory.max": limit, f"{group}/memory.current": used})
     groups({"users/ann/job/memory.max": "max", "users/ann/job/memory.current": 10})
     groups({"users/bo/memory.max": 1, "users/bo/memory.current": 1})
-    assert _memory.free_memory() == 100
+    assert memory.free_memory() == 100
     groups({"users/memory.current": 600})
-    assert _memory.free_memory() == 400
+    assert memory.free_memory() == 400
 
 
 def test_the_first_version_of_groups_with_its_path_hidden(groups):
@@ -170,8 +170,8 @@ def test_the_first_version_of_groups_with_its_path_hidden(groups):
     groups({"memory/memory.limit_in_bytes": 1000, "memory/memory.usage_in_bytes": 900})
     groups({"memory/memory.stat": "inactive_file 1\ntotal_inactive_file 200"})
     groups({"memory/other/memory.limit_in_bytes": 1})
-    assert _memory.free_memory() == 300
+    assert memory.free_memory() == 300
 
 
 def test_without_groups_the_machine_decides(groups):
-    assert _memory.free_memory() == 5000
+    assert memory.free_memory() == 5000

@@ -205,7 +205,7 @@ def test_an_error_names_a_column_as_the_file_does(name):
 def test_a_huge_file_is_refused_unread(tmp_path, monkeypatch):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(200_000_001)
-    monkeypatch.setattr("bivcs_lib.reading.text.open", None, raising=False)
+    monkeypatch.setattr("bivcs_lib.app.reading.text.open", None, raising=False)
     with pytest.raises(ValueError, match="limit of 200 MB"):
         bivcs.read_csv(tmp_path / "huge.csv")
 

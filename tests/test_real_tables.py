@@ -17,7 +17,8 @@ from traitlets import Bunch
 
 import bivcs_lib as bivcs
 from bivcs_lib import command
-from bivcs_lib.display import plot_inspections, plot_overview, upload, upload_form
+from bivcs_lib.app import form as upload
+from bivcs_lib.display import plot_inspections, plot_overview, upload_form
 
 FILES = DATA / "files"
 BY_VISIT = {"t": "visit", "u": "visit", "delta1": "a", "delta2": "b"}

@@ -19,8 +19,10 @@ def test_released_calls_still_bind(name):
     assert all(argument.endswith("=") for argument in set(now) - set(then))
 
 
-def test_new_names_are_recorded():
-    assert set(PUBLIC) <= set(RELEASED)
+@pytest.mark.parametrize("name", PUBLIC)
+def test_new_names_and_arguments_are_recorded(name):
+    recorded = {argument.rstrip("=") for argument in RELEASED[name]}
+    assert {argument.rstrip("=") for argument in describe(PUBLIC[name])} == recorded
 
 
 def test_the_data_sets_can_be_imported_by_name():

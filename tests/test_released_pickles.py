@@ -1,4 +1,4 @@
-"""What release 0.1.0 pickled still loads, and says and computes what it did then."""
+"""What the releases pickled still loads, and says and computes what it did then."""
 
 import pickle
 import subprocess
@@ -40,3 +40,13 @@ def test_a_sieved_fit_is_still_known_as_one():
     assert bivcs.likelihood_interval(OBJECTS["mle"], 0.5, 0.5).high > 0
     with pytest.raises(ValueError, match="not a sieved MLE"):
         bivcs.likelihood_interval(OBJECTS["sieved"], 0.5, 0.5)
+
+
+def test_format_2_opens_whole():
+    then = pickle.loads((DATA / "released_objects_2.pickle").read_bytes())
+    objects = then["objects"]
+    assert {name: repr(each) for name, each in objects.items()} == then["repr"]
+    for name, values in then["cdf"].items():
+        assert_allclose(objects[name].cdf(*then["points"]), values, atol=1e-12)
+    assert [remark.severity for remark in objects["data"].remarks] == ["note", "caution"]
+    assert [remark.kind for remark in objects["copula"].remarks] == ["boundary", "wrong family"]

@@ -107,7 +107,7 @@ def test_parts_that_do_not_apply_say_why():
 def test_a_cause_is_not_taken_for_a_time():
     rows = [0, 0, 5], [5, 5, inf], [1, 2, 1], [1, 2, 2]
     misread = report_on(bivcs.Observations.from_intervals(*rows, counts=[2, 3, 5]))
-    assert "--closed right,both" in misread["In brief"]
+    assert "closed=('right', 'both')" in misread["In brief"]
     data = bivcs.Observations.from_intervals(*rows, counts=[2, 3, 5], closed=("right", "both"))
     parts = report_on(data)
     assert "--closed" not in parts["In brief"] and "5 1 20.0%" in parts["Both events"]

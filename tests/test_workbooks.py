@@ -117,6 +117,6 @@ def test_files_that_are_no_workbooks(monkeypatch):
     ]:
         with pytest.raises(ValueError, match=message):
             read(content)
-    monkeypatch.setattr("bivcs_lib.reading.workbooks.MAX_BYTES", len(raw))
+    monkeypatch.setattr("bivcs_lib.app.reading.workbooks.MAX_BYTES", len(raw))
     with pytest.raises(ValueError, match="unpacked, the workbook is above the limit"):
         read(raw)

@@ -64,6 +64,8 @@ def observe(model: Truth, design: str, n: int, rng: np.random.Generator) -> bivc
         dates = rng.permuted(np.tile(np.arange(1, 21) / 20, (n, 1)), axis=1)
         return from_visits(x, y, dates[:, :5])
     t, u = rng.integers(1, 10, (2, n)) / 10 if design == "grid" else rng.random((2, n))
+    if design == "whole years":  # As if ages up to 40 were rounded.
+        t, u = np.ceil(40 * t) / 40, np.ceil(40 * u) / 40
     if design == "t = u":
         u = t
     return bivcs.Observations.from_current_status(t, u, x <= t, y <= u)
@@ -94,9 +96,11 @@ def likelihood_coverage(model: Model, design: str, n: int, rng: np.random.Genera
     return _score(_truths(tuple(model.components)), low, high)
 
 
-def bootstrap_coverage(model: Model, design: str, n: int, rng: np.random.Generator) -> Floats:
-    """Score the 95% bootstrap intervals of the same sample's default SMLE."""
-    smooth = bivcs.smle(bivcs.mle(observe(model, design, n, rng)))
+def bootstrap_coverage(
+    model: Model, design: str, n: int, rng: np.random.Generator, **options: Any
+) -> Floats:
+    """Score the 95% bootstrap intervals of the same sample's SMLE, which has these options."""
+    smooth = bivcs.smle(bivcs.mle(observe(model, design, n, rng)), **options)
     t, u = np.transpose(POINTS)
     with warnings.catch_warnings(action="ignore", category=bivcs.BiasWarning):
         found = bivcs.bootstrap(

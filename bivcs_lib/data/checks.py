@@ -8,9 +8,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, is_narrow, widen_in_place
-from .._rows import LARGEST_WHOLE, Column, as_column, refuse
-from ..reading.gaps import Event
+from .._support.arrays import Floats, is_narrow, widen_in_place
+from .._support.rows import LARGEST_WHOLE, Column, ColumnPair, as_column, refuse
 
 NOT_WEIGHTS = (
     "a count is a number of subjects. Sampling weights are not supported, and rounding them into "
@@ -22,7 +21,7 @@ def as_events(
     first: Mapping[str, ArrayLike | None],
     second: Mapping[str, ArrayLike | None],
     counts: ArrayLike | None,
-) -> tuple[list[Event], Column]:
+) -> tuple[list[ColumnPair], Column]:
     """Return the two arrays of each event and the counts, 1 by default, as columns of one length.
 
     The second event may be left out as a whole.
@@ -53,7 +52,7 @@ def as_events(
     return list(zip(columns[::2], columns[1::2], strict=True)), Column("the count", f)
 
 
-def status_ends(events: Sequence[Event], counts: Column) -> list[Floats]:
+def status_ends(events: Sequence[ColumnPair], counts: Column) -> list[Floats]:
     """Return the left and right ends for each event's time and result."""
     _check_complete(events, counts)
     used, ends = counts.values > 0, []
@@ -68,7 +67,7 @@ def status_ends(events: Sequence[Event], counts: Column) -> list[Floats]:
     return ends
 
 
-def interval_ends(events: Sequence[Event], counts: Column) -> list[Floats]:
+def interval_ends(events: Sequence[ColumnPair], counts: Column) -> list[Floats]:
     """Return the left and right ends of each event, if they make intervals."""
     _check_complete(events, counts)
     used, ends = counts.values > 0, []
@@ -89,7 +88,7 @@ def closed_pair(closed: str | Sequence[str]) -> tuple[str, str]:
     return str(pair[0]), str(pair[1])
 
 
-def _check_complete(events: Sequence[Event], counts: Column) -> None:
+def _check_complete(events: Sequence[ColumnPair], counts: Column) -> None:
     """Refuse counts that are not numbers of subjects, and gaps in the rows that count."""
     f = counts.values
     refuse(np.isnan(f), "{0.name} is missing (NaN)", counts)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
+from .._support.remark import Option, caution
 
 # An exact time is rare if fewer subjects than this have it.
 SHARED_BY = 5
@@ -20,10 +21,12 @@ MANY_TIMES = 30
 # Fewer subjects on lines than this number, or than this share, cannot do much harm.
 LEAST_LINES, LEAST_SHARE = 10, 0.02
 
-INCONSISTENT = (
-    "Caution: the MLE and its intervals may be off however large the sample (inconsistent), since "
-    "many subjects have one time exact and the other censored. Fit data.coarsen() instead, or give "
-    "the command --coarsen auto."
+INCONSISTENT = caution(
+    "inconsistent",
+    "the MLE and its intervals may be off however large the sample (inconsistent), since many "
+    "subjects have one time exact and the other censored. Use ",
+    Option("coarsen", "auto"),
+    ".",
 )
 
 

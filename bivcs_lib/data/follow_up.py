@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
 from .inspections import as_half_lines
 
 # The edge of the data is where fewer subjects than this are left, but at most a fifth of them all.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 
 
 def starts_at_zero(intervals: Floats) -> bool:

@@ -1,19 +1,18 @@
 """Censored pairs of event times, each held as the rectangle that is known to contain it."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Immutable, Ints
-from .._rows import rows_called
-from .._text import count_of, interval
-from ..reading.frames import frame_table
-from ..reading.rules import Codes, Columns, Origin, Rules, Unbounded
-from ..reading.tables import Table
-from .cautions import cautions
+from .._support.arrays import Floats, Immutable, Ints
+from .._support.errors import NotApplicable
+from .._support.phrases import count_of, interval
+from .._support.remark import Remark, Wording, caution, in_python, note
 from .checks import as_events, closed_pair, interval_ends, status_ends
 from .exact_times import (
     Grid,
@@ -26,6 +25,11 @@ from .exact_times import (
 )
 from .follow_up import FollowUp, follow_up
 from .inspections import as_half_lines, have_one_time
+
+if TYPE_CHECKING:
+    from ..app.reading.rules import Codes, Columns, Origin, Unbounded
+
+_Data = TypeVar("_Data", bound="Observations")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +68,17 @@ class Observations(Immutable):
     event_names: tuple[str, str] = ("X", "Y")
     time_names: tuple[str, str] = ("t", "u")
     n_events: int = 2
+    #: The remarks whose texts are the notes.
+    _noted: tuple[Remark, ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Older pickles have only the texts of their notes, in which a first word marks a caution.
+        parts = [text.partition("Caution: ") for text in state.get("notes", ())]
+        noted = [
+            caution("other", rest) if mark and not head else note("other", head + mark + rest)
+            for head, mark, rest in parts
+        ]
+        super().__setstate__({"_noted": tuple(noted)} | state)
 
     @classmethod
     def from_current_status(
@@ -155,7 +170,7 @@ class Observations(Immutable):
         date_order: str | None = None,
         near_ties: str = "merge",
         decimal: str | None = None,
-    ) -> "Observations":
+    ) -> Observations:
         """Take the columns ``t,u,delta1,delta2`` or ``L1,R1,L2,R2``, and ``count`` if there is one.
 
         A single event has just ``t,delta`` or ``L,R``. Letter case, spaces and underscores in the
@@ -209,6 +224,10 @@ class Observations(Immutable):
         array([[  3.,  inf,   3.,  inf],
                [-inf,   7., -inf,  inf]])
         """
+        from ..app.reading.files import from_table
+        from ..app.reading.frames import frame_table
+        from ..app.reading.rules import Rules
+
         rules = Rules(
             columns, missing, codes, unbounded, origin, unit, date_order, near_ties, decimal
         )
@@ -227,6 +246,13 @@ class Observations(Immutable):
         """The sample size, which is the sum of the counts."""
         return int(self.counts.sum())
 
+    @property
+    def remarks(self) -> tuple[Remark, ...]:
+        """The notes, and each sign that an estimate may mislead. Summaries print them."""
+        from ..diagnostics.on_data import on_observations
+
+        return tuple(on_observations(self))
+
     def to_current_status(self) -> tuple[Floats, Floats, Ints, Ints]:
         """Return ``t, u, delta1, delta2``, with one entry for each of ``counts``.
 
@@ -242,7 +268,7 @@ class Observations(Immutable):
         (array([2.]), array([5.]), array([0]), array([1]))
         """
         if self.n_events == 1:
-            raise ValueError("this needs two events, and the data have a single one")
+            raise NotApplicable("this needs two events, and the data have a single one")
         rectangles = as_half_lines(self.rectangles)
         left, right = rectangles[:, ::2], rectangles[:, 1::2]
         happened = np.isinf(left)
@@ -251,7 +277,7 @@ class Observations(Immutable):
         if bad.size:
             i, axis = bad[0]
             found = interval(self.rectangles[i, 2 * axis], right[i, axis], self.closed[axis])
-            raise ValueError(
+            raise NotApplicable(
                 f"these are not current status data: row {self.rows[i]} (counting from 0) has "
                 f"{found} for {'XY'[axis]}, where one inspection would give (-∞, t] or (t, ∞)"
             )
@@ -308,48 +334,33 @@ class Observations(Immutable):
                 grid = Grid(given or usual_width(times), fixed_ends(intervals, self.counts))
                 intervals[:], closed[axis] = on_cells(intervals, closed[axis], grid), "right"
                 name, size = self.event_names[axis], grid.width
-                notes.append(f"Coarsened {name} to multiples of {size:g}; read it at those times.")
+                text = f"Coarsened {name} to multiples of {size:g}; read it at those times."
+                notes.append(note("coarsened", text))
         if not notes:
-            raise ValueError("there is nothing to coarsen: these data have too few exact times")
+            raise NotApplicable("there is nothing to coarsen: these data have too few exact times")
         if has_lonely_lines(_cells_as_times(self.rectangles, rectangles), self.counts):
-            notes.append("Caution: most cells hold few subjects, so the grid is too fine to help.")
-        pair = closed[0], closed[1]
-        return replace(self, rectangles=rectangles, closed=pair, notes=(*self.notes, *notes))
+            text = "most cells hold few subjects, so the grid is too fine to help."
+            notes.append(caution("fine grid", text))
+        coarse = replace(self, rectangles=rectangles, closed=(closed[0], closed[1]))
+        return with_remarks(coarse, notes)
 
-    def __repr__(self) -> str:
+    def _text(self, say: Wording = in_python) -> str:
         first, second = ("(" if c == "right" else "[" for c in self.closed)
         sides = [f"{first}L1, R1]", f"{second}L2, R2]"][: self.n_events]
         title = (
             f"Observations: {count_of(self.n_subjects, 'subject')} in "
             f"{count_of(len(self.counts), 'rectangle')}, read as {' × '.join(sides)}"
         )
-        return "\n  ".join([title, *remarks(self)])
+        return "\n  ".join([title, *(remark._worded(say) for remark in self.remarks)])
+
+    def __repr__(self) -> str:
+        return self._text()
 
 
-def from_table(table: Table, closed: str | Sequence[str]) -> Observations:
-    """Check the table of a file or a frame, with errors that name its own rows and columns."""
-    pair = closed_pair(closed)
-    if table.is_status and pair != ("right", "right"):
-        raise ValueError("closed ends apply to intervals; in current status data, 1 means X ≤ t")
-    to_ends = status_ends if table.is_status else interval_ends
-    with rows_called(table.place):
-        ends = to_ends(table.events, table.counts)
-    return replace(
-        Observations._from_checked(ends, table.counts.values, pair),
-        notes=table.notes,
-        event_names=table.event_names,
-        time_names=table.time_names,
-    )
-
-
-def remarks(data: Observations) -> list[str]:
-    """Return what every summary should say about these data."""
-    found = list(data.notes)
-    if data.n_events == 1:
-        found.append("There is a single event, X.")
-    if inspected_together(data):
-        found.append("With t = u, only the margins and F(t, t) are identified.")
-    return found + cautions(data.rectangles, data.counts, data.closed, data.event_names)
+def with_remarks(data: _Data, remarks: Iterable[Remark]) -> _Data:
+    """Return the same data with more notes."""
+    more = tuple(remarks)
+    return replace(data, notes=(*data.notes, *map(str, more)), _noted=(*data._noted, *more))
 
 
 def followed(data: Observations, axis: int) -> FollowUp:
@@ -382,7 +393,10 @@ def finite_ends(rectangles: Floats, axis: int) -> Floats:
 
 def with_counts(data: Observations, counts: Ints) -> Observations:
     """Return the same rectangles with other counts, some of which may be 0."""
-    return Observations._from_checked(list(data.rectangles.T), counts.astype(float), data.closed)
+    kept = counts > 0
+    return replace(
+        data, rectangles=data.rectangles[kept], counts=counts[kept], rows=data.rows[kept]
+    )
 
 
 def require_observations(data: object) -> None:

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d import Axes3D
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 from ..data.observations import Observations
 from ..estimators.plug_in import PlugInGrid
 from ..estimators.result import MLEResult

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
-from .._options import Rng, whole_number
+from .._support.arguments import Rng, whole_number
+from .._support.arrays import Floats
 from ..data.observations import (
     Observations,
     finite_ends,
@@ -20,7 +20,7 @@ from ..estimators.result import MLEResult, require_fit
 from ..estimators.smle import smle
 from ..estimators.smooth_result import SMLEResult, require_smle_of
 from ..inference.bootstrap import bootstrap
-from .margins import (
+from .curves import (
     PALE,
     SHARES,
     band_steps,

@@ -9,8 +9,8 @@ from matplotlib.colors import ListedColormap, Normalize, to_rgba
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
-from .._options import floats_or_nan, positive_number
+from .._support.arguments import floats_or_nan, positive_number
+from .._support.arrays import Floats
 from ..data.observations import Observations, require_observations
 from ..estimators.result import MLEResult, require_fit
 from ..solver.ranks import close_ends

@@ -4,8 +4,8 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._arrays import Floats, Ints
-from .._text import count_of
+from .._support.arrays import Floats, Ints
+from .._support.phrases import count_of
 from ..data.observations import Observations, finite_ends
 
 Limits = tuple[float, float]

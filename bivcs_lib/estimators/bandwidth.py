@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
-from .._options import floats_or_nan
+from .._support.arguments import floats_or_nan
+from .._support.arrays import Floats
+from .._support.errors import NotApplicable
 from ..data.observations import Observations, finite_ends
 
 
@@ -18,7 +19,7 @@ def extent(data: Observations, support: Floats | None, needed_for: str) -> Float
             seen = 0.0, 1.0
         ends[axis] = np.where(np.isinf(ends[axis]), seen, ends[axis])
         if not ends[axis, 0] < ends[axis, 1]:
-            raise ValueError(
+            raise NotApplicable(
                 f"the data have fewer than two distinct times for {'XY'[axis]}, so there is no "
                 f"scale for {needed_for}"
             )

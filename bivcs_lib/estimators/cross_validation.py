@@ -15,9 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Immutable, Ints, batches
-from .._threads import one_thread
-from ..data.cells import Cells, cut, usual_times
+from .._support.arrays import Floats, Immutable, Ints, batches
+from .._support.errors import NotApplicable
+from .._support.threads import one_thread
+from ..data.cuts import Cut, cut, usual_times
 from ..data.observations import Observations, with_counts
 from .mle import mle_without_warning
 from .result import MLEResult
@@ -43,17 +44,19 @@ class CrossValidation(Immutable):
     scores: Floats
 
 
-class Choice(NamedTuple):
+class ChosenSmoothers(NamedTuple):
     """The smoothers for X and Y, with the scores of the candidates on their scales."""
 
     smoothers: list[Smoother]
     trace: CrossValidation
 
 
-def choose(data: Observations, options: Sequence[Sequence[Smoother]]) -> Choice:
+def choose(data: Observations, options: Sequence[Sequence[Smoother]]) -> ChosenSmoothers:
     """For each axis, choose among smoothers that differ in scale, and choose the bandwidth."""
     if data.n_subjects < 2 * FOLDS:
-        raise ValueError(f"cross-validation needs {2 * FOLDS} subjects or more; give a bandwidth")
+        raise NotApplicable(
+            f"cross-validation needs {2 * FOLDS} subjects or more; give a bandwidth"
+        )
     data = _standardised(data)
     candidates = [
         [replace(each, bandwidth=h) for each in options[axis] for h in _tried(data, axis, each)]
@@ -76,7 +79,7 @@ def choose(data: Observations, options: Sequence[Sequence[Smoother]]) -> Choice:
         mean = np.exp(np.average(np.log(tried[axis]), weights=weights.sum(axis=1 - axis)))
         bandwidth = float(min(mean, tried[axis].max()))  # Rounding must not exceed the support.
         smoothers.append(replace(candidates[axis][kept[axis][0]], bandwidth=bandwidth))
-    return Choice(smoothers, CrossValidation(tried[0], tried[1], scores))
+    return ChosenSmoothers(smoothers, CrossValidation(tried[0], tried[1], scores))
 
 
 def _tried(data: Observations, axis: int, smoother: Smoother) -> list[float]:
@@ -86,7 +89,7 @@ def _tried(data: Observations, axis: int, smoother: Smoother) -> list[float]:
     times = on_scale(usual_times(data, axis), smoother.scale)
     times = times[np.isfinite(times)]
     if len(times) < 2:
-        raise ValueError(
+        raise NotApplicable(
             f"the data have fewer than two distinct times for {'XY'[axis]}, so there is no scale "
             "for a bandwidth; give one"
         )
@@ -138,7 +141,7 @@ def _folds(data: Observations) -> Iterator[Ints]:
 def _score(
     fit: MLEResult,
     candidates: Sequence[Sequence[Smoother]],
-    cells: tuple[Cells, Cells],
+    cells: tuple[Cut, Cut],
     held_out: Ints,
     allowance: float,
 ) -> Floats:

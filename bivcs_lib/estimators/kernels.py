@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 
 _X = Polynomial([0, 1])
 KERNELS = {

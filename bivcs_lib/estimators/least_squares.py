@@ -20,18 +20,18 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Immutable, Ints, broadcast_floats
-from .._options import positive_number
-from .._text import certificate, count_of
-from .._threads import one_thread
-from .._warnings import ConvergenceWarning
+from .._support.arguments import positive_number
+from .._support.arrays import Floats, Immutable, Ints, broadcast_floats
+from .._support.errors import ConvergenceWarning
+from .._support.phrases import certificate, count_of
+from .._support.threads import one_thread
 from ..data.observations import Observations, require_observations
-from ..solver.families import Rectangles
+from ..solver.capacity import check_hessian
 from ..solver.incidence import Incidence
-from ..solver.limits import check_hessian
 from ..solver.newton import ROUNDING_GAP, STEP_ACCURACY, with_candidates, without_dust
 from ..solver.ranks import grid_through
 from ..solver.reduction import reduce_support
+from ..solver.shapes import Rectangles
 from ..solver.sweep import Sweep, blocks_for, mass_below
 from .result import distribution
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._arrays import Floats
-from .._memory import free_memory
-from .._options import positive_number
+from .._support.arguments import positive_number
+from .._support.arrays import Floats
+from .._support.memory import free_memory
 from ..data.observations import Observations, require_observations
 from ..solver.listing import count_maximal, list_maximal
 from ..solver.ranks import close_ends, on_grid, reopen_ends, useful_lines

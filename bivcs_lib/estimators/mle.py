@@ -4,12 +4,13 @@ import warnings
 
 import numpy as np
 
-from .._arrays import Floats, Ints
-from .._warnings import SlowFitWarning
+from .._support.arrays import Floats, Ints
+from .._support.errors import SlowFitWarning
+from .._support.remark import Remark
 from ..data.observations import Observations, require_observations
+from ..solver.capacity import check_rows
 from ..solver.incidence import Incidence
 from ..solver.intersections import grow, make_maximal, starting_points
-from ..solver.limits import check_rows
 from ..solver.newton import Iterate
 from ..solver.ranks import close_ends, on_grid, reopen_ends, useful_lines
 from ..solver.sweep import blocks_for
@@ -92,7 +93,7 @@ def mle(
     require_observations(data)
     problem = _WholePlane(data)
     if notice := notice_if_slow(problem):
-        warnings.warn(notice, SlowFitWarning, stacklevel=2)
+        warnings.warn(notice.text, SlowFitWarning, stacklevel=2)
     fit = problem.solve(tol, max_iterations, callback, progress)
     warn_unless_converged(fit, tol, max_iterations)
     return fit
@@ -103,8 +104,8 @@ def mle_without_warning(data: Observations) -> MLEResult:
     return _WholePlane(data).solve()
 
 
-def slow_fit_notice(data: Observations) -> str | None:
-    """Return the text of the warning that :func:`mle` would give before it starts, if any."""
+def slow_fit_notice(data: Observations) -> Remark | None:
+    """Return what :func:`mle` would warn of before it starts, if any."""
     return notice_if_slow(_WholePlane(data))
 
 

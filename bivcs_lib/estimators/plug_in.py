@@ -14,11 +14,11 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Immutable, broadcast_floats
-from .._memory import require_memory
-from .._options import rectangle
-from .._text import count_of
-from .._warnings import EmptyWindowWarning
+from .._support.arguments import rectangle
+from .._support.arrays import Floats, Immutable, broadcast_floats
+from .._support.errors import EmptyWindowWarning
+from .._support.memory import require_memory
+from .._support.phrases import count_of
 from ..data.observations import Observations, require_observations
 from ..solver.sweep import weight_covering
 from .bandwidth import choose_bandwidth, describe, extent, positive_pair

@@ -7,16 +7,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._arrays import Floats, Ints
-from .._options import positive_number, whole_number
-from .._text import count_of
-from .._threads import one_thread
-from .._warnings import ConvergenceWarning
+from .._support.arguments import positive_number, whole_number
+from .._support.arrays import Floats, Ints
+from .._support.errors import ConvergenceWarning
+from .._support.phrases import count_of
+from .._support.threads import one_thread
 from ..data.observations import Observations
-from ..solver.families import Rectangles
-from ..solver.limits import MAX_TIES, can_choose_among
+from ..solver.capacity import MAX_TIES, can_choose_among
 from ..solver.newton import Iterate, ascend
 from ..solver.ranks import index_among, on_grid
+from ..solver.shapes import Rectangles
 from ..solver.sweep import Sweep
 from ..solver.ties import choose
 from .result import LABEL, SIEVED_LABEL, MLEResult

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Immutable, broadcast_floats
-from .._options import quantile_levels, which_axis
-from .._text import Summary, certificate, count_of, digits_for, interval, time_text
+from .._support.arguments import quantile_levels, which_axis
+from .._support.arrays import Floats, Immutable, broadcast_floats
+from .._support.phrases import Summary, certificate, count_of, digits_for, interval, time_text
+from .._support.remark import Remark, Wording, in_python
 from ..data.follow_up import EDGE
-from ..data.observations import Observations, finite_ends, followed, remarks
+from ..data.observations import Observations, finite_ends, followed
 from ..solver.ranks import close_ends
 from ..solver.sweep import mass_below, weight_covering
 
@@ -23,8 +24,6 @@ LABEL, SIEVED_LABEL = "MLE", "sieved MLE"
 LISTED = 20
 # A margin that is this close to a level has reached it: the masses are no more accurate.
 MASS_ERROR = 1e-9
-# A summary mentions a rise at the edge of the data from this size on.
-NOTABLE_RISE = 0.01
 UNIQUENESS = {
     True: "unique",
     False: "not unique; these are the most even of all MLEs",
@@ -93,6 +92,13 @@ class MLEResult(Immutable):
     def log_likelihood(self) -> float:
         """Σ f_i log P_i, summed over subjects and not averaged."""
         return float(self.data.counts @ np.log(self.probabilities))
+
+    @property
+    def remarks(self) -> tuple[Remark, ...]:
+        """What the summary says of this estimate and of its data."""
+        from ..diagnostics.on_fits import on_mle
+
+        return tuple(on_mle(self))
 
     def cdf(self, t: ArrayLike, u: ArrayLike) -> Floats:
         """Estimate P(X ≤ t, Y ≤ u), with each mass at the upper right corner of its rectangle.
@@ -195,7 +201,10 @@ class MLEResult(Immutable):
         return np.maximum(values, 0)
 
     def _summary(
-        self, most: int | None = LISTED, median_intervals: Sequence[tuple[Floats, Floats]] = ()
+        self,
+        most: int | None = LISTED,
+        median_intervals: Sequence[tuple[Floats, Floats]] = (),
+        say: Wording = in_python,
     ) -> Summary:
         events = "XY"[: self.data.n_events]
         unbounded = np.isinf(self.rectangles[:, : 2 * len(events)]).any(axis=1)
@@ -230,27 +239,9 @@ class MLEResult(Immutable):
         table = list(zip(*columns, strict=True))
         note = f"These are the {most} largest masses; .rectangles and .masses hold them all."
         notes = [note] * (len(listed) < len(self.masses))
-        if self.too_many_ties:
-            notes.append("Too many places tie for a choice to be made, so this is any one MLE.")
-        if not self.sieved and (self.unique is False or self.too_many_ties):
-            notes.append(
-                "For the range over all MLEs, use likelihood_interval with critical_value=0."
-            )
+        notes += [remark._worded(say) for remark in self.remarks]
         title = f"{self.label} from {count_of(self.data.n_subjects, 'subject')}"
-        return Summary(title, facts, table, notes + self._edge_notes() + remarks(self.data))
-
-    def _edge_notes(self) -> list[str]:
-        """Say where a margin makes its last steps on the word of a few subjects."""
-        notes = []
-        for axis, name in enumerate(self.data.event_names):
-            steps, last = self.rectangles[:, 2 * axis + 1], followed(self.data, axis).firm()[1]
-            late = (steps > last) & (steps < np.inf)
-            if (rise := self.masses[late].sum()) >= NOTABLE_RISE:
-                notes.append(
-                    f"From {time_text(steps[late].min(), 6)} on, the share with {name} gains "
-                    f"{rise:.2f} from few subjects. There, quote an interval and not the estimate."
-                )
-        return notes
+        return Summary(title, facts, table, notes)
 
     def __repr__(self) -> str:
         return self._summary().text()

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._options import Rng, whole_number
+from .._support.arguments import Rng, whole_number
 from ..data.observations import Observations
 from .mle import mle
 from .result import MLEResult

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints
-from .._options import Rng, floats_or_nan, rectangle, whole_number
-from .._rows import Column, refuse
+from .._support.arguments import Rng, floats_or_nan, rectangle, whole_number
+from .._support.arrays import Floats, Ints
+from .._support.rows import Column, refuse
 from ..data.observations import Observations, name_row, require_observations
+from ..solver.capacity import check_rows
 from ..solver.intersections import serving_points
-from ..solver.limits import check_rows
 from ..solver.ranks import close_ends, grid_through
 from ..solver.sweep import blocks_for
 from ..solver.ties import TIED

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..solver.anchors import find_anchors
+from .._support.remark import Option, Remark, note
+from ..solver.fast.anchors import find_anchors
 from ..solver.newton import ascend
 from .problem import TOLERANCE, Problem
 
@@ -12,7 +13,7 @@ LARGE = 2500
 GROWTH = 4
 
 
-def notice_if_slow(problem: Problem) -> str | None:
+def notice_if_slow(problem: Problem) -> Remark | None:
     """Return what a user should know before the solver starts, if anything."""
     points, masses = problem.start()
     if GROWTH * len(points) < LARGE:
@@ -25,11 +26,12 @@ def notice_if_slow(problem: Problem) -> str | None:
     if size < LARGE or next(steps).gap <= TOLERANCE:
         return None
     ends = problem.data.rectangles
-    cure = "Rounding the times will make it quick."
+    cure: list[str | Option] = ["Rounding the times will make it quick."]
     if np.any(ends[:, ::2] == ends[:, 1::2]):
-        cure = "Fit data.coarsen() instead, or give the command --coarsen auto."
+        cure = ["Use ", Option("coarsen", "auto"), "."]
     wait = "a minute or so" if size < 2 * LARGE else "minutes" if size < 4 * LARGE else "hours"
-    return (
+    text = (
         f"this fit needs about {len(points):,} mass points or more, and may take {wait}: twice as "
-        f"many take about ten times as long. {cure}"
+        "many take about ten times as long. "
     )
+    return note("slow", text, *cure, part="estimate")

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from .._arrays import Bools, Floats
-from .._options import rectangle
-from ..data.cells import usual_times
+from .._support.arguments import rectangle
+from .._support.arrays import Bools, Floats
+from .._support.errors import NotApplicable
+from ..data.cuts import usual_times
 from ..data.observations import Observations, name_row
 from ..solver.ranks import close_ends
 from .bandwidth import choose_bandwidth
@@ -128,7 +129,7 @@ def _scales(scale: object, data: Observations, is_auto: bool) -> list[list[str]]
         is_negative = data.rectangles[:, 2 * axis + 1] < 0
         if name == "log" and is_negative.any():
             row = name_row(data, int(is_negative.argmax()))
-            raise ValueError(f"the log scale allows no event before time 0, as in {row}")
+            raise NotApplicable(f"the log scale allows no event before time 0, as in {row}")
         can_be_log = not is_negative.any() and (usual_times(data, axis) > 0).sum() > 1
         possible = ["linear", "log"] if can_be_log else ["linear"]
         scales.append(possible if name == "auto" else [name])

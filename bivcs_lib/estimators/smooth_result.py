@@ -1,4 +1,4 @@
-"""The fitted SMLE: Σ_j p_j W_j(t) W_j(u), its derivatives, and the cautions in its summary.
+"""The fitted SMLE: Σ_j p_j W_j(t) W_j(u), and its derivatives.
 
 W_j(t) is the share of the mass p_j that lies below t once the kernel has smoothed it, on one axis.
 ``smoothing`` has its formula.
@@ -7,33 +7,30 @@ W_j(t) is the share of the mass p_j that lies below t once the kernel has smooth
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Immutable, batches, broadcast_floats
-from .._options import which_axis
-from .._text import count_of
-from .._warnings import EdgeWarning
-from ..data.cells import cut, usual_times
-from ..data.exact_times import INCONSISTENT
-from ..data.observations import Observations, followed, inspected_together, may_be_inconsistent
+from .._support.arguments import quantile_levels, which_axis
+from .._support.arrays import Floats, Immutable, batches, broadcast_floats
+from .._support.errors import EdgeWarning, NotApplicable
+from .._support.phrases import count_of
+from .._support.remark import Remark, Wording, in_python
+from ..data.cuts import usual_times
+from ..data.observations import Observations, finite_ends, followed, inspected_together
 from ..solver.ranks import grid_through
 from .bandwidth import describe
 from .cross_validation import CrossValidation
 from .kernels import Kernel
-from .misfit import PLAIN, misfit
-from .result import MLEResult
+from .result import MASS_ERROR, MLEResult
 from .smoothing import Smoother
 
 # From times and the masses' intervals on one axis, to a matrix with a row for each time.
 Factor = Callable[[Floats, Floats], Floats]
 EVERYWHERE = np.array([(-np.inf, np.inf)] * 2)
-SMALLEST = np.finfo(float).tiny
-# The summary mentions a share at negative times that is larger than this.
-LEAK = 0.05
+# A quantile is first placed among so many times, and then found by so many bisections.
+TIMES_SEARCHED, BISECTIONS = 2001, 60
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +77,14 @@ class SMLEResult(Immutable):
         That is a score test of the share in every stretch of time. A curve that passes it may
         still have a bias as large as its standard deviation, or larger.
         """
-        return bool(self._caution())
+        return any(remark.kind == "rejected" for remark in self.remarks)
+
+    @property
+    def remarks(self) -> tuple[Remark, ...]:
+        """What the summary cautions against."""
+        from ..diagnostics.on_fits import on_smle
+
+        return tuple(on_smle(self))
 
     def cdf(self, t: ArrayLike, u: ArrayLike) -> Floats:
         """Estimate P(X ≤ t, Y ≤ u). ``t`` and ``u`` broadcast, and ``cdf(t, inf)`` is a margin.
@@ -88,6 +92,37 @@ class SMLEResult(Immutable):
         With a support, the estimate is 0 below it and constant beyond it. NaN gives NaN.
         """
         return self._cdf(self.fit.rectangles, t, u)
+
+    def sf(self, t: ArrayLike, u: ArrayLike) -> Floats:
+        """Estimate P(X > t, Y > u). ``sf(t, -inf)`` and ``sf(-inf, u)`` are the margins."""
+        x, y = self._smoothers()
+        values = self._sum(self.fit.rectangles, x.rests, y.rests, *broadcast_floats(t=t, u=u))
+        return _rounded_off(values)
+
+    def quantile(self, q: ArrayLike, *, axis: int = 0) -> Floats:
+        """Return the first time at which the margin of X (``axis=0``) or of Y reaches ``q``.
+
+        That is inf if it never does. ``q`` lies strictly between 0 and 1, and NaN gives NaN.
+
+        Examples
+        --------
+        >>> import bivcs_lib as bivcs
+        >>> smooth = bivcs.smle(bivcs.mle(bivcs.datasets.coal_miners()), bandwidth=8, spread=True)
+        >>> smooth.quantile([0.2, 0.5]).round(1)
+        array([50., inf])
+        """
+        levels, axis = quantile_levels(q), which_axis(axis)
+        smoother = self._smoothers()[axis]
+        times = smoother.covering(finite_ends(self.fit.rectangles, axis), TIMES_SEARCHED)
+        # A kernel of fourth order can make the margin fall in places.
+        highest = np.maximum.accumulate(self._margin(smoother.shares, times, axis))
+        first = highest.searchsorted(levels - MASS_ERROR)
+        low, high = times.take(first - 1, mode="clip"), times.take(first, mode="clip")
+        for _ in range(BISECTIONS):
+            middle = np.asarray((low + high) / 2)
+            reached = self._margin(smoother.shares, middle, axis) >= levels - MASS_ERROR
+            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+        return np.select([np.isnan(levels), first == len(times)], [np.nan, np.inf], high)[()]
 
     def cdf_bounds(self, t: ArrayLike, u: ArrayLike) -> tuple[Floats, Floats]:
         """Return the estimate with the masses at their upper corners, and at their lower corners.
@@ -111,7 +146,7 @@ class SMLEResult(Immutable):
             For a single event, or if t = u in the data, since it is then not identified.
         """
         if self.data.n_events == 1 or inspected_together(self.data):
-            raise ValueError(
+            raise NotApplicable(
                 "a single event, or one inspection time for both, does not identify the joint "
                 "density; use marginal_density"
             )
@@ -177,9 +212,7 @@ class SMLEResult(Immutable):
 
     def _cdf(self, rectangles: Floats, t: ArrayLike, u: ArrayLike) -> Floats:
         x, y = self._smoothers()
-        values = self._sum(rectangles, x.shares, y.shares, *broadcast_floats(t=t, u=u))
-        values[abs(values) < 1e-14], values[abs(values - 1) < 1e-14] = 0, 1  # Rounding alone.
-        return values[()]
+        return _rounded_off(self._sum(rectangles, x.shares, y.shares, *broadcast_floats(t=t, u=u)))
 
     def _margin(self, factor: Factor, times: Floats, axis: int) -> Floats:
         intervals, values = self.fit.rectangles[:, 2 * axis : 2 * axis + 2], np.empty(times.size)
@@ -221,41 +254,7 @@ class SMLEResult(Immutable):
                 stacklevel=3,
             )
 
-    @cached_property
-    def _misfits(self) -> list[float]:
-        x, y, counts = cut(self.data, 0), cut(self.data, 1), self.data.counts
-        F = self.cdf(x.lines[:, None], y.lines)
-        return [misfit(F, x, y, counts), misfit(F.T, y, x, counts)]
-
-    def _rejects(self, axis: int) -> bool:
-        return self._misfits[axis] > PLAIN
-
-    def _caution(self) -> str:
-        """Say which margins the data reject, and what to try next. It is empty if none."""
-        names = [name for k, name in enumerate(self.data.event_names) if self._rejects(k)]
-        if not names:
-            return ""
-        if self.cross_validation is None or not self.spread:
-            advice = 'Try bandwidth="auto" with spread=True.'
-        elif "log" not in self.scale:
-            advice = 'Try scale="auto", or report the MLE.'
-        else:
-            advice = "Report the MLE instead."
-        return f"Caution: the data plainly reject this curve for {' and '.join(names)}. {advice}"
-
-    def _leaks(self) -> list[str]:
-        """Say so if a fair share is smoothed to negative times, although the data have none."""
-        found = []
-        for axis, smoother in enumerate(self._smoothers()):
-            share = float(self._margin(smoother.shares, np.array(-SMALLEST), axis))
-            if share > LEAK and (usual_times(self.data, axis) >= 0).all():
-                found.append(
-                    f"Caution: {share:.0%} of {self.data.event_names[axis]} is smoothed to "
-                    'negative times. If there are none, use scale="log".'
-                )
-        return found
-
-    def __repr__(self) -> str:
+    def _text(self, say: Wording = in_python) -> str:
         n_events = self.data.n_events
         lines = [
             f"SMLE of the {self.fit.label} from {count_of(self.data.n_subjects, 'subject')}",
@@ -268,9 +267,17 @@ class SMLEResult(Immutable):
             f"on the log scale of {' and '.join(logs)}": bool(logs),
         }
         lines.append(", ".join(text for text, holds in options.items() if holds))
-        lines += [self._caution(), *self._leaks()]
-        lines.append(INCONSISTENT if may_be_inconsistent(self.data) else "")
+        lines += [remark._worded(say) for remark in self.remarks]
         return "\n  ".join(filter(None, lines))
+
+    def __repr__(self) -> str:
+        return self._text()
+
+
+def _rounded_off(values: Floats) -> Floats:
+    """Remove what rounding alone leaves beside 0 and 1. Some kernels go truly beyond them."""
+    values[abs(values) < 1e-14], values[abs(values - 1) < 1e-14] = 0, 1
+    return values[()]
 
 
 def require_smle_of(fit: MLEResult, smooth: object) -> None:

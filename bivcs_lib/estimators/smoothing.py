@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 from .kernels import Kernel
 
 # A mass that is narrower than this share of the bandwidth counts as a point. The formula for an
@@ -38,12 +38,23 @@ class Smoother:
         earliest = max(self.support[0], 0) if self.scale == "log" else self.support[0]
         return np.where((t < earliest) | (t == -np.inf), 0.0, np.where(t == np.inf, 1.0, shares))
 
+    def rests(self, times: Floats, intervals: Floats) -> Floats:
+        """Return the shares that lie above the times."""
+        return 1 - self.shares(times, intervals)
+
     def slopes(self, times: Floats, intervals: Floats) -> Floats:
         """Return the derivative of the shares with respect to the time."""
         slopes, t = self._with_mirror(times, intervals, derivative=True), times[:, None]
         if self.scale == "log":  # The chain rule.
             slopes = slopes / np.where(t <= 0, np.inf, t)
         return np.where((t < self.support[0]) | (t > self.support[1]) | np.isinf(t), 0.0, slopes)
+
+    def covering(self, ends: Floats, count: int) -> Floats:
+        """Return increasing times, outside which masses with these ends gain no share."""
+        seen = np.append(on_scale(np.append(ends, self.support), self.scale), self.start or 0)
+        seen = seen[np.isfinite(seen)]
+        times = np.linspace(seen.min() - self.bandwidth, seen.max() + self.bandwidth, count)
+        return np.append([-1, 0], np.exp(times)) if self.scale == "log" else times
 
     def clear_of_edges(self, times: Floats) -> tuple[float, float]:
         """Return the stretch that lies half a bandwidth inside the first and last of some times."""

@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
+from .._support.errors import NotApplicable
 from ..data.inspections import inspection_times
 from ..data.observations import Observations, require_observations
 from ..estimators.mle import mle_without_warning
+from ..estimators.result import MLEResult
+from ..estimators.smooth_result import SMLEResult
 from ..solver.ranks import close_ends
 
 
@@ -26,7 +29,7 @@ class Margin(NamedTuple):
         return np.where(np.isnan(t), np.nan, self.levels[self.jumps.searchsorted(t, side="right")])
 
 
-class Event:
+class EventAlone:
     """One event's distinct intervals, prepared so that they can be fitted with any counts."""
 
     def __init__(self, data: Observations, axis: int) -> None:
@@ -69,12 +72,18 @@ def _isotonic(inspections: Floats, happened: Floats, counts: Ints) -> Margin:
     return Margin(times[rises], np.append(0, shares[rises]))
 
 
-def two_events(data: Observations) -> tuple[Event, Event]:
-    """Prepare both events, and refuse data that have only one."""
+def data_of(source: Observations | MLEResult | SMLEResult) -> Observations:
+    """Return the data themselves, or those of a fit."""
+    data = source.data if isinstance(source, MLEResult | SMLEResult) else source
     require_observations(data)
+    return data
+
+
+def two_events(data: Observations) -> tuple[EventAlone, EventAlone]:
+    """Prepare both events, and refuse data that have only one."""
     if data.n_events == 1:
-        raise ValueError("this needs two events, and the data have a single one")
-    return Event(data, 0), Event(data, 1)
+        raise NotApplicable("this needs two events, and the data have a single one")
+    return EventAlone(data, 0), EventAlone(data, 1)
 
 
 def scores(data: Observations) -> list[Floats]:
@@ -85,12 +94,12 @@ def scores(data: Observations) -> list[Floats]:
         below, up_to = event.ranks(margin)
         found.append(margin.levels[below] + margin.levels[up_to] - 1)
         if not found[-1].any():
-            raise ValueError(
+            raise NotApplicable(
                 f"the data do not show that any subject had {name} earlier than another, so they "
                 "cannot tell whether the events are related"
             )
     if not (found[0] * found[1]).any():
-        raise ValueError(
+        raise NotApplicable(
             "no subject is known to be early or late in both events, so the data cannot tell "
             "whether they are related"
         )

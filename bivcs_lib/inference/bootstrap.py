@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Immutable, batches, broadcast_floats
-from .._memory import require_memory
-from .._options import Rng, proper_level, seed_sequence, whole_number
-from .._parallel import run_tasks
-from .._warnings import BiasWarning, ConvergenceWarning
+from .._support.arguments import Rng, proper_level, seed_sequence, whole_number
+from .._support.arrays import Floats, Immutable, batches, broadcast_floats
+from .._support.errors import BiasWarning, ConvergenceWarning
+from .._support.memory import require_memory
+from .._support.parallel import run_tasks
 from ..data.observations import with_counts
 from ..estimators.mle import mle_without_warning
 from ..estimators.smooth_result import SMLEResult
@@ -130,9 +130,10 @@ def bootstrap(
         "ask for fewer of either",
     )
     warn_if_inconsistent(smooth.data)
-    if smooth.rejected:
-        message = "The intervals cannot see its bias, and will miss wherever that is large."
-        warnings.warn(f"{smooth._caution()} {message}", BiasWarning, stacklevel=2)
+    for remark in smooth.remarks:
+        if remark.kind == "rejected":
+            message = "The intervals cannot see its bias, and will miss wherever that is large."
+            warnings.warn(f"{remark} {message}", BiasWarning, stacklevel=2)
 
     seeds = seed_sequence(rng).spawn(n_resamples)
     size = int(

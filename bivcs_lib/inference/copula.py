@@ -3,18 +3,22 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from .._arrays import Floats, Immutable, Ints, broadcast_floats
-from .._options import Rng, proper_level, seed_sequence, whole_number
-from .._parallel import run_tasks
-from .._text import count_of
-from ..data.observations import Observations, inspected_together
-from .alone import Event, Margin, scores, two_events
+from .._support.arguments import Rng, proper_level, seed_sequence, whole_number
+from .._support.arrays import Floats, Immutable, Ints, broadcast_floats
+from .._support.errors import NotApplicable
+from .._support.parallel import run_tasks
+from .._support.phrases import count_of
+from .._support.remark import Remark
+from ..data.observations import Observations
+from ..estimators.result import MLEResult
+from ..estimators.smooth_result import SMLEResult
+from .alone import EventAlone, Margin, data_of, scores, two_events
 from .families import FAMILIES, Family, FamilyName, family_named
 from .interval import ConfidenceInterval
 from .likelihood import PATIENCE
@@ -23,14 +27,10 @@ from .likelihood import PATIENCE
 LEAST_PROBABILITY = 1e-15
 # An end of the range is the estimate unless the inside beats it by this much in log-likelihood.
 GAIN = 1e-7
-# The summary cautions if more than this share of a margin lies beyond the data.
-MUCH_UNSEEN = 0.25
-# It also cautions if another family has a log-likelihood that is greater by this much.
-PLAINLY_BETTER = 3
 RESAMPLES_PER_TASK = 20
 
 
-class Estimate(NamedTuple):
+class BestParameter(NamedTuple):
     """The best parameter, and the margins that it joins."""
 
     parameter: float
@@ -58,6 +58,13 @@ class CopulaResult(Immutable):
     parameter: float
     log_likelihood: float
     _margins: tuple[Margin, Margin]
+    #: The best of the other families, and its log-likelihood.
+    _rival: tuple[str, float]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_rival" not in state:  # As in older pickles.
+            state["_rival"] = _best_rival(state["data"], state["_margins"], state["family"])
+        super().__setstate__(state)
 
     @property
     def label(self) -> str:
@@ -131,39 +138,12 @@ class CopulaResult(Immutable):
         ends = min(centre - reach, least), max(centre + reach, greatest)
         return ConfidenceInterval(*np.clip(ends, *family.tau_range))
 
-    def _cautions(self) -> list[str]:
-        found, (low, high) = [], FAMILIES[self.family].tau_range
-        if self.at_boundary:
-            reason = "the data show no positive association, and this family has no other"
-            if self.parameter:
-                reason = "the data do not rule out that one time fixes the other"
-            found.append(f"Caution: τ is at an end of its range, {low} to {high}: {reason}.")
-        if inspected_together(self.data):
-            found.append("With t = u the data see only the diagonal, so τ rests on the family.")
-        for name, margin in zip(self.data.event_names, self._margins, strict=True):
-            unseen = np.diff(margin.levels)[np.isinf(margin.jumps)].sum()
-            if unseen > MUCH_UNSEEN:
-                found.append(
-                    f"For {unseen:.0%}, {name} comes after the end of the data, if at all, so τ "
-                    "rests on the family."
-                )
-        name, gain = self._best_rival()
-        if gain > PLAINLY_BETTER:
-            found.append(
-                f'Caution: family="{name}" fits better, by {gain:.1f} in log-likelihood. With a '
-                "wrong family, τ is biased and its interval can miss."
-            )
-        return found
+    @property
+    def remarks(self) -> tuple[Remark, ...]:
+        """What the summary says about how far τ can be trusted."""
+        from ..diagnostics.on_fits import on_copula
 
-    def _best_rival(self) -> tuple[str, float]:
-        """Return the best of the other families, and its gain in log-likelihood over this one."""
-        events, gains = two_events(self.data), {}
-        for name, family in FAMILIES.items():
-            if name != self.family:
-                likelihood = _likelihood(events, self._margins, self.data.counts, family)
-                _, top = _maximum(likelihood, family)
-                gains[name] = top - self.log_likelihood
-        return max(gains.items(), key=lambda rival: rival[1])
+        return tuple(on_copula(self))
 
     def __repr__(self) -> str:
         lines = [
@@ -171,7 +151,18 @@ class CopulaResult(Immutable):
             f"Kendall's τ {self.kendall_tau:.3f}, parameter {self.parameter:.4g}, "
             f"log-likelihood {self.log_likelihood:.3f}",
         ]
-        return "\n  ".join(lines + self._cautions())
+        return "\n  ".join([*lines, *map(str, self.remarks)])
+
+
+def _best_rival(data: Observations, margins: tuple[Margin, Margin], own: str) -> tuple[str, float]:
+    """Return the best of the other families on the same margins, and its log-likelihood."""
+    events = two_events(data)
+    tops = {
+        name: _maximum(_likelihood(events, margins, data.counts, family), family)[1]
+        for name, family in FAMILIES.items()
+        if name != own
+    }
+    return max(tops.items(), key=lambda rival: rival[1])
 
 
 def _fall(likelihood: Callable[[float], float], top: float, end: float, drop: float) -> float:
@@ -185,7 +176,10 @@ def _fall(likelihood: Callable[[float], float], top: float, end: float, drop: fl
 
 
 def _resample(
-    events: tuple[Event, Event], counts: Ints, family: Family, seeds: list[np.random.SeedSequence]
+    events: tuple[EventAlone, EventAlone],
+    counts: Ints,
+    family: Family,
+    seeds: list[np.random.SeedSequence],
 ) -> list[float]:
     """Return the τ of a resample for each seed, or NaN if it says nothing about τ."""
     taus = []
@@ -196,7 +190,9 @@ def _resample(
     return taus
 
 
-def fit_copula(data: Observations, *, family: FamilyName = "frank") -> CopulaResult:
+def fit_copula(
+    data: Observations | MLEResult | SMLEResult, *, family: FamilyName = "frank"
+) -> CopulaResult:
     """Estimate how strongly the two event times go together, under any kind of censoring.
 
     Each margin is the MLE of that event alone. With those fixed, the parameter of the copula
@@ -207,7 +203,7 @@ def fit_copula(data: Observations, *, family: FamilyName = "frank") -> CopulaRes
 
     Parameters
     ----------
-    data : Observations
+    data : Observations, or a fit to them
     family : {"frank", "clayton", "gaussian"}
         Frank's and the Gaussian family are fitted for τ from −0.98 to 0.98, and treat early and
         late times alike. Clayton's, for τ from 0 to 0.98, is tightest among early times.
@@ -218,7 +214,7 @@ def fit_copula(data: Observations, *, family: FamilyName = "frank") -> CopulaRes
 
     Raises
     ------
-    ValueError
+    NotApplicable
         As for :func:`independence_test`.
 
     References
@@ -235,19 +231,19 @@ def fit_copula(data: Observations, *, family: FamilyName = "frank") -> CopulaRes
     >>> np.round(copula.confidence_interval(n_resamples=50, rng=1), 1)
     array([0.6, 0.6])
     """
-    chosen = family_named(family)
+    data, chosen = data_of(data), family_named(family)
     scores(data)  # This refuses data that say nothing about the association.
     estimate = _estimate(two_events(data), data.counts, chosen)
     if np.isnan(estimate.parameter):
-        raise ValueError("every parameter fits these data equally well, so there is no estimate")
-    return CopulaResult(data, family, *estimate)
+        raise NotApplicable("every parameter fits these data equally well, so there is no estimate")
+    return CopulaResult(data, family, *estimate, _best_rival(data, estimate.margins, family))
 
 
-def _estimate(events: tuple[Event, Event], counts: Ints, family: Family) -> Estimate:
+def _estimate(events: tuple[EventAlone, EventAlone], counts: Ints, family: Family) -> BestParameter:
     """Fit the margins and then the parameter."""
     margins = events[0].fit(counts), events[1].fit(counts)
     parameter, top = _maximum(_likelihood(events, margins, counts, family), family)
-    return Estimate(parameter, top, margins)
+    return BestParameter(parameter, top, margins)
 
 
 def _maximum(log_likelihood: Callable[[float], float], family: Family) -> tuple[float, float]:
@@ -268,7 +264,10 @@ def _maximum(log_likelihood: Callable[[float], float], family: Family) -> tuple[
 
 
 def _likelihood(
-    events: tuple[Event, Event], margins: tuple[Margin, Margin], counts: Ints, family: Family
+    events: tuple[EventAlone, EventAlone],
+    margins: tuple[Margin, Margin],
+    counts: Ints,
+    family: Family,
 ) -> Callable[[float], float]:
     """Return the log-likelihood as a function of the parameter, for fixed margins."""
     # The margins take each rectangle to the unit square, where many coincide. Keep one of a kind.

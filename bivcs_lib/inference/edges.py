@@ -15,7 +15,7 @@ from itertools import product
 import numpy as np
 from scipy.special import chdtri
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
 from ..data.inspections import as_half_lines
 from ..data.observations import Observations
 from ..solver.ranks import close_ends

@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr, ndtri, owens_t
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 
 FamilyName = Literal["frank", "clayton", "gaussian"]
 # Fits go no further towards perfect dependence than this value of Kendall's τ.

@@ -6,7 +6,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..data.observations import Observations
-from .alone import scores
+from ..estimators.result import MLEResult
+from ..estimators.smooth_result import SMLEResult
+from .alone import data_of, scores
 
 
 class IndependenceResult(NamedTuple):
@@ -18,7 +20,9 @@ class IndependenceResult(NamedTuple):
 
 
 def independence_test(
-    data: Observations, *, alternative: Literal["two-sided", "less", "greater"] = "two-sided"
+    data: Observations | MLEResult | SMLEResult,
+    *,
+    alternative: Literal["two-sided", "less", "greater"] = "two-sided",
 ) -> IndependenceResult:
     """Test whether the two event times are independent, under any kind of censoring.
 
@@ -30,7 +34,7 @@ def independence_test(
 
     Parameters
     ----------
-    data : Observations
+    data : Observations, or a fit to them
     alternative : {"two-sided", "less", "greater"}
         ``"greater"`` is a positive association, and ``"less"`` a negative one.
 
@@ -40,7 +44,7 @@ def independence_test(
 
     Raises
     ------
-    ValueError
+    NotApplicable
         For a single event, or if a margin holds no information, as when nobody had the event.
 
     References
@@ -59,6 +63,7 @@ def independence_test(
         raise ValueError(
             f'alternative must be "two-sided", "less" or "greater", not {alternative!r}'
         )
+    data = data_of(data)
     a, b = scores(data)
     z = float(data.counts @ (a * b) / np.sqrt(data.counts @ (a * b) ** 2))
     tails = {"two-sided": 2 * ndtr(-abs(z)), "less": ndtr(z), "greater": ndtr(-z)}

@@ -1,16 +1,15 @@
 """What every kind of confidence interval is returned as."""
 
-import warnings
 from typing import NamedTuple
 
-from .._arrays import Floats
-from .._warnings import InconsistencyWarning
+from .._support.arrays import Floats
+from .._support.errors import InconsistencyWarning, warn
 from ..data.exact_times import INCONSISTENT
 from ..data.observations import Observations, may_be_inconsistent
 
 
 class ConfidenceInterval(NamedTuple):
-    """The ends of the interval at each point."""
+    """The ends of the interval at each point, as a pair with the names ``low`` and ``high``."""
 
     low: Floats
     high: Floats
@@ -19,4 +18,4 @@ class ConfidenceInterval(NamedTuple):
 def warn_if_inconsistent(data: Observations) -> None:
     """Tell the caller of a public function that its result may be centred on the wrong value."""
     if may_be_inconsistent(data):
-        warnings.warn(INCONSISTENT, InconsistencyWarning, stacklevel=3)
+        warn(InconsistencyWarning(INCONSISTENT.text), stacklevel=3)

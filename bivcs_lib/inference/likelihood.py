@@ -1,7 +1,6 @@
 """Likelihood intervals for F(t, u): its range over all F with 2 {ℓ(F̂) − ℓ(F)} ≤ c."""
 
 import math
-import warnings
 from functools import partial
 from numbers import Real
 
@@ -9,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtri
 
-from .._arrays import Floats, broadcast_floats
-from .._options import proper_level
-from .._parallel import run_tasks
-from .._text import count_of
-from .._warnings import ConvergenceWarning
+from .._support.arguments import proper_level
+from .._support.arrays import Floats, broadcast_floats
+from .._support.errors import ConvergenceWarning, warn
+from .._support.parallel import run_tasks
+from .._support.phrases import count_of
 from ..estimators.mle import any_mle, mle
 from ..estimators.result import MLEResult, require_fit
 from .edges import Edge
@@ -255,9 +254,8 @@ def choose_critical_value(confidence_level: float, critical_value: float | None)
 def warn_unless(certain: list[bool], noun: str) -> None:
     """Warn, once, of the results whose two bounds did not meet."""
     if not all(certain):
-        warnings.warn(
+        message = (
             f"the bounds did not meet to within {TOLERANCE:g} for {certain.count(False):,} of "
-            f"{count_of(len(certain), noun)}; the more cautious bound is returned",
-            ConvergenceWarning,
-            stacklevel=3,
+            f"{count_of(len(certain), noun)}; the more cautious bound is returned"
         )
+        warn(ConvergenceWarning(message), stacklevel=3)

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, broadcast_floats
-from .._options import proper_level, quantile_levels, which_axis
-from .._parallel import run_tasks
+from .._support.arguments import proper_level, quantile_levels, which_axis
+from .._support.arrays import Floats, broadcast_floats
+from .._support.parallel import run_tasks
 from ..data.observations import finite_ends, followed
 from ..estimators.result import MLEResult, require_fit
 from ..estimators.smooth_result import SMLEResult, require_smle_of

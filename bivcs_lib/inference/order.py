@@ -8,7 +8,8 @@ interval closes on a wrong value as the sample grows. Pooling the times leaves n
 
 import numpy as np
 
-from .._threads import one_thread
+from .._support.errors import NotApplicable
+from .._support.threads import one_thread
 from ..data.observations import Observations
 from ..estimators.mle import any_mle
 from ..estimators.result import MLEResult
@@ -67,7 +68,7 @@ def order_interval(
     critical_value = choose_critical_value(confidence_level, critical_value)
     likelihood = likelihood_of(fit)
     if fit.data.n_events == 1:
-        raise ValueError("an order needs two events, and the data have a single one")
+        raise NotApplicable("an order needs two events, and the data have a single one")
     warn_if_inconsistent(fit.data)
     if critical_value > 0 and (pooled := with_pooled_visits(fit.data)):
         likelihood = likelihood_of(any_mle(pooled))

@@ -19,11 +19,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
 from ..estimators.result import MLEResult
-from ..solver.families import Rectangles
 from ..solver.newton import ascend
 from ..solver.ranks import close_ends, on_grid, useful_lines
+from ..solver.shapes import Rectangles
 from ..solver.sweep import Sweep, blocks_for
 from .regions import Region
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 
 # Stands for the times before every end point. At −∞ itself there is never any mass.
 EARLIEST = float(np.finfo(float).min)

@@ -22,7 +22,7 @@ import numba
 import numpy as np
 import scipy
 
-from .._arrays import Floats
+from .._support.arrays import Floats
 
 FORMAT = 2
 # How many seconds to wait for another process that is using the file.
@@ -46,7 +46,7 @@ def fingerprint() -> str:
     """Identify the code: the library's source, and the versions of what it computes with."""
     digest = hashlib.sha256()
     for folder in COMPUTING:
-        for file in sorted(Path(__file__).parents[1].glob(f"{folder}/*.py")):
+        for file in sorted(Path(__file__).parents[1].glob(f"{folder}/**/*.py")):
             digest.update(file.read_text(encoding="utf-8").encode())
     versions = (f"{module.__name__} {module.__version__}" for module in (np, scipy, numba))
     return ", ".join([f"bivcs_lib {digest.hexdigest()[:12]}", *versions])

@@ -4,8 +4,8 @@ from numbers import Real
 
 import numpy as np
 
-from .._arrays import Floats
-from .._options import Rng, whole_number
+from .._support.arguments import Rng, whole_number
+from .._support.arrays import Floats
 from ..inference.families import FamilyName, family_named
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Immutable, broadcast_floats
-from .._options import positive_number
+from .._support.arguments import positive_number
+from .._support.arrays import Floats, Immutable, broadcast_floats
 from ..estimators.kernels import Kernel
 from .models import Model, uniform
 

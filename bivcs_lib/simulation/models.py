@@ -15,8 +15,8 @@ from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv
 
-from .._arrays import Floats, broadcast_floats
-from .._options import Rng, whole_number
+from .._support.arguments import Rng, whole_number
+from .._support.arrays import Floats, broadcast_floats
 from ..data.observations import Observations
 
 Beta = tuple[int, int]

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats, broadcast_floats
-from .._options import whole_number
+from .._support.arguments import whole_number
+from .._support.arrays import Floats, broadcast_floats
 from .checkpoint import Key
 from .models import Model
 from .recipes import Estimator

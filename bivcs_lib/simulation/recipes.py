@@ -2,8 +2,8 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from .._arrays import Floats
-from .._options import positive_number
+from .._support.arguments import positive_number
+from .._support.arrays import Floats
 from ..data.observations import Observations
 from ..estimators.kernels import Kernel
 from ..estimators.plug_in import plug_in

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from .._arrays import Floats
-from .._parallel import run_tasks
-from .._warnings import CheckpointWarning
+from .._support.arrays import Floats
+from .._support.errors import CheckpointWarning
+from .._support.parallel import run_tasks
 from .checkpoint import Key, load, open_checkpoint, save
 
 # A worker takes about this many subjects at a time, which is a fraction of a second's fitting.

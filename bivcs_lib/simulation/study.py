@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arrays import Floats
-from .._memory import require_memory
-from .._options import Rng, seed_sequence
-from .._warnings import ConvergenceWarning, EmptyWindowWarning
+from .._support.arguments import Rng, seed_sequence
+from .._support.arrays import Floats
+from .._support.errors import ConvergenceWarning, EmptyWindowWarning
+from .._support.memory import require_memory
 from ..estimators.mle import mle_without_warning
 from ..estimators.sieve import random_sieve, sieved_mle_without_warning
 from .checkpoint import Key

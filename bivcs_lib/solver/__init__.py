@@ -11,12 +11,11 @@ Start from ``estimators/mle.py``, which runs all this, and then read in this ord
 2. ``newton`` is the main loop. On a first reading, take ``anchors`` as None and every cost as 1.
 3. ``jit`` says how inner loops are compiled, and ``sweep`` finds the maxima of D.
 4. ``quadratic`` approximates the likelihood, and ``reduction`` maximises that approximation.
-5. ``incidence`` multiplies by H. It has the rectangles sorted into ``families``, and leaves the
-   work to ``quadrants`` and ``others``.
+5. ``incidence`` multiplies by H.
 6. ``intersections`` gives points to start from, and turns the last points back into rectangles.
-7. ``ties`` and ``canonical`` choose one maximiser where there are many.
 
-The rest can be skipped. ``anchors`` is a short cut for exact observations, ``matrices`` holds some
-linear algebra, and ``limits`` refuses what is too large. ``listing`` stands apart: it lists all
-maximal intersections, which the solver never needs.
+That is the whole path, in a thousand lines. The rest can be skipped. ``ties`` and ``canonical``
+choose one maximiser where there are many. ``shapes`` sorts the rectangles for the special cases in
+``fast``, and ``capacity`` refuses what is too large. ``listing`` stands apart: it lists all maximal
+intersections, which the solver never needs.
 """

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from .._arrays import Floats, Ints
-from .matrices import cholesky
+from .._support.arrays import Floats, Ints
+from .fast.matrices import cholesky
 
 # A column of H depends on others if its squared distance from their span is less than this.
 DEPENDENT = 1e-5

@@ -8,10 +8,10 @@ larger numbers, so tiny probabilities keep their relative accuracy.
 
 import numpy as np
 
-from .._arrays import Floats, Ints
-from . import others, quadrants
-from .families import Rectangles, sort_points
-from .matrices import add_transpose
+from .._support.arrays import Floats, Ints
+from .fast import other_products, quadrant_products
+from .fast.matrices import add_transpose
+from .shapes import Rectangles, sort_points
 
 
 class Incidence:
@@ -27,9 +27,9 @@ class Incidence:
         rectangles = self.rectangles
         out = np.zeros(len(rectangles.ranks))
         in_left, in_right, in_others = rectangles.split(out)
-        quadrants.find_masses(rectangles.left, self.sorted, masses, out=in_left)
-        quadrants.find_masses(rectangles.right, self.mirrored, masses, out=in_right)
-        others.find_masses(rectangles.others, self.sorted, masses, out=in_others)
+        quadrant_products.find_masses(rectangles.left, self.sorted, masses, out=in_left)
+        quadrant_products.find_masses(rectangles.right, self.mirrored, masses, out=in_right)
+        other_products.find_masses(rectangles.others, self.sorted, masses, out=in_others)
         return out
 
     def gram(self, amounts: Floats) -> Floats:
@@ -37,8 +37,8 @@ class Incidence:
         rectangles, m = self.rectangles, len(self.points)
         gram = np.zeros((m, m))
         of_left, of_right, of_others = rectangles.split(amounts)
-        quadrants.add_pairs(rectangles.left, self.sorted, of_left, gram)
-        quadrants.add_pairs(rectangles.right, self.mirrored, of_right, gram)
-        others.add_pairs(rectangles.others, self.sorted, of_others, gram)
+        quadrant_products.add_pairs(rectangles.left, self.sorted, of_left, gram)
+        quadrant_products.add_pairs(rectangles.right, self.mirrored, of_right, gram)
+        other_products.add_pairs(rectangles.others, self.sorted, of_others, gram)
         add_transpose(gram)  # Each part has written to (j, k) or to (k, j), but not to both.
         return gram

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints, batches
+from .._support.arrays import Bools, Floats, Ints, batches
+from .capacity import MAX_POINTS, check_points
 from .jit import WORK_PER_CALL, helper, kernel
-from .limits import MAX_POINTS, check_points
 
 # Rectangles that are screened together, a number that fits the fastest cache.
 CHUNK = 128

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Ints, batches
+from .._support.arrays import Ints, batches
 from .jit import WORK_PER_CALL, helper, kernel
 
 NONE = -1

@@ -15,15 +15,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
-from .anchors import Anchors, anchored_step, find_anchors
-from .families import Rectangles
+from .._support.arrays import Bools, Floats, Ints
+from .capacity import check_points
+from .fast.anchors import Anchors, anchored_step, find_anchors
 from .incidence import Incidence
 from .jit import kernel
-from .limits import check_points
 from .quadratic import Quadratic, Step, newton_step
 from .ranks import index_among
 from .reduction import RIDGES
+from .shapes import Rectangles
 
 # A step must gain this share of what its slope promises (Armijo's rule).
 SUFFICIENT_GAIN = 0.1

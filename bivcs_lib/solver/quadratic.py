@@ -10,9 +10,9 @@ The steps differ a little, since here the sum of the masses is penalised and the
 
 from typing import NamedTuple
 
-from .._arrays import Floats
+from .._support.arrays import Floats
+from .capacity import check_hessian
 from .incidence import Incidence
-from .limits import check_hessian
 from .reduction import reduce_support
 
 

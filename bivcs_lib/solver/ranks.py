@@ -8,7 +8,7 @@ a row is a single value of y and not a strip, and most end points need no row of
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
 
 _DIGITS = np.array([2**32, 1])
 

@@ -26,9 +26,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats, batches
+from .._support.arrays import Bools, Floats, batches
+from .fast.matrices import invert
 from .jit import WORK_PER_CALL, helper, kernel
-from .matrices import invert
 
 # Q is singular when the masses are not unique, so its diagonal is raised by a tiny fraction. That
 # damps the step and does not move the point at which the step is 0. The larger fractions are for

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
 from .jit import Indices, helper, kernel, unsigned
 from .ranks import grid_through, on_grid
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._support.arrays import Floats, Ints
 from .canonical import least_norm
-from .families import Rectangles
 from .incidence import Incidence
 from .newton import Iterate, Search, with_candidates
 from .ranks import index_among
+from .shapes import Rectangles
 
 # D counts as 1 from here on. A near tie that slips in gets no mass, since that would change P.
 TIED = 1 - 1e-7

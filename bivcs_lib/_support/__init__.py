@@ -1,0 +1,1 @@
+"""Private helpers, which know nothing of the rest of the library."""

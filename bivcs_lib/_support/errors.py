@@ -1,0 +1,64 @@
+"""The library's own error, and the kinds of warning that it gives.
+
+The library never changes Python's warning filters, which all threads share; only the command does.
+Code that counts failures, and warns once of them all, calls a variant of the estimator that does
+not warn. Code that shows the warnings of its intervals in its own way gathers them.
+"""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_gathered: ContextVar[list[Warning] | None] = ContextVar("gathered", default=None)
+
+
+@contextmanager
+def gathering() -> Iterator[list[Warning]]:
+    """Within a ``with`` block, :func:`warn` adds to a list. Other threads are not affected."""
+    found: list[Warning] = []
+    token = _gathered.set(found)
+    try:
+        yield found
+    finally:
+        _gathered.reset(token)
+
+
+def warn(warning: Warning, stacklevel: int) -> None:
+    """Give a warning, unless this thread is gathering them."""
+    if (found := _gathered.get()) is None:
+        warnings.warn(warning, stacklevel=stacklevel + 1)
+    else:
+        found.append(warning)
+
+
+class NotApplicable(ValueError):
+    """The data are in order, but the method does not apply to them, as to a single event."""
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """A computation stopped without its certificate."""
+
+
+class InconsistencyWarning(UserWarning):
+    """An interval comes from data for which the MLE may be wrong however large the sample."""
+
+
+class BiasWarning(UserWarning):
+    """The bootstrap is applied to a smooth estimate that the data plainly reject."""
+
+
+class EdgeWarning(UserWarning):
+    """A density or a hazard is asked for where the kernel reaches beyond the data."""
+
+
+class SlowFitWarning(UserWarning):
+    """A fit is about to take very long."""
+
+
+class EmptyWindowWarning(RuntimeWarning):
+    """The plug-in estimate is NaN at a point near which no subject was inspected."""
+
+
+class CheckpointWarning(UserWarning):
+    """A study took replications from its checkpoint that other code had computed."""

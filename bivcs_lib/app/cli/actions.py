@@ -1,0 +1,100 @@
+"""What ``bivcs fit`` and ``bivcs report`` do."""
+
+import argparse
+import io
+import sys
+from pathlib import Path
+
+from ...estimators.mle import slow_fit_notice
+from ...inference.margins import margin_table
+from ..analysis import Analyses, Analysis, Settings, analyse
+from ..groups import split
+from ..reading.files import from_table, read_either
+from ..reading.rules import rules_from_text
+from ..reading.wording import in_command
+from .options import check
+from .output import margins_csv, masses_csv, write_all
+
+
+def say(message: str) -> None:
+    """Tell the user something that is no part of the result."""
+    print(f"bivcs: {message}", file=sys.stderr, flush=True)
+
+
+def run(options: argparse.Namespace) -> str:
+    """Read the file, write the files that were asked for, and return what is to be printed."""
+    check(options)
+    rules = rules_from_text(vars(options), in_command)
+    closed = options.closed.split(",") if "," in options.closed else options.closed
+    table = read_either(options.file, rules, options.sheet, options.encoding)
+    groups = split(from_table(table, closed), table.groups, options.by)
+    del table  # Its memory is needed for the fit.
+    is_report = options.command == "report"
+    settings = Settings(
+        coarsen=options.coarsen or ("if needed" if is_report else None),
+        bandwidth=options.smooth if options.smooth and "auto" not in options.smooth else "auto",
+        scale=options.scale,
+        n_jobs=options.jobs,
+        progress=sys.stderr.isatty() and not is_report,
+    )
+    analyses = analyse(groups, settings)
+    del groups
+    if notice := slow_fit_notice(analyses.whole.data):
+        say(notice._worded(in_command))
+    return _report(analyses, options) if is_report else _fit(analyses.whole, options)
+
+
+def _fit(analysis: Analysis, options: argparse.Namespace) -> str:
+    fit, medians = analysis.fit, []
+    contents = {options.output: masses_csv(fit)} if options.output else {}
+    contents |= _plot_and_table(analysis, options)
+    # These cost several fits, so only those who have asked for intervals wait for them.
+    if options.table or (options.plot and options.resamples != 0):
+        medians = [analysis.median_interval(axis) for axis in range(fit.data.n_events)]
+    summary = fit._summary(most=None, median_intervals=medians, say=in_command).text()
+    if options.smooth:
+        summary += f"\n\n{analysis.smooth._text(in_command)}"
+    write_all(contents)
+    return summary
+
+
+def _report(analyses: Analyses, options: argparse.Namespace) -> str:
+    from ..report.assembly import report  # Matplotlib takes long to load.
+
+    page = report(analyses, f"Report on {options.file.name}", say, in_command)
+    contents = {options.output: page.encode(errors="replace")}
+    write_all(contents | _plot_and_table(analyses.whole, options))
+    return f"{analyses.whole.data._text(in_command)}\nWrote {options.output}"
+
+
+def _plot_and_table(analysis: Analysis, options: argparse.Namespace) -> dict[Path, bytes]:
+    contents = {options.plot: _image(analysis, options)} if options.plot else {}
+    if options.table:
+        table = margin_table(
+            analysis.fit,
+            smooth=analysis.smooth if options.smooth else None,
+            cautions=options.cautions,
+            n_jobs=options.jobs,
+            progress=analysis.settings.progress,
+        )
+        contents[options.table] = margins_csv(table)
+    return contents
+
+
+def _image(analysis: Analysis, options: argparse.Namespace) -> bytes:
+    import matplotlib  # It takes long to load, so only a plot waits for it.
+
+    matplotlib.use("agg")
+    from ...display import plot_overview
+
+    figure = plot_overview(
+        analysis.fit,
+        smooth=analysis.smooth if options.smooth else None,
+        n_resamples=options.resamples,
+        rng=0,
+        n_jobs=options.jobs,
+        progress=analysis.settings.progress,
+    )
+    image = io.BytesIO()
+    figure.savefig(image, format=options.plot.suffix[1:].lower(), dpi=150)
+    return image.getvalue()

@@ -1,0 +1,145 @@
+"""The options of ``bivcs fit`` and ``bivcs report``, and their checks."""
+
+import argparse
+import math
+import re
+from pathlib import Path
+from typing import NoReturn
+
+from ..reading.rules import CHOICES
+from .output import check_targets
+
+IMAGES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
+BAD_USAGE = 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_USAGE, f"bivcs: {message}; see {self.prog} --help\n")
+
+
+def parser() -> argparse.ArgumentParser:
+    """Return the parser of both commands, which share all options but their own output."""
+    top = _Parser(prog="bivcs", description="Estimation from bivariate censored data.")
+    commands = top.add_subparsers(required=True, dest="command")
+    about = (
+        "Fit the MLE to a CSV file or an .xlsx workbook with the columns t,u,delta1,delta2 or "
+        "L1,R1,L2,R2, or for a single event t,delta or L,R. A column count is optional."
+    )
+    fit = commands.add_parser("fit", help=about, description=about)
+    fit.add_argument(
+        "--output", type=Path, metavar="CSV", help="write the rectangles and their masses"
+    )
+    fit.set_defaults(by=None)
+
+    about = "Write the whole analysis of such a file as one web page that needs nothing else."
+    report = commands.add_parser("report", help=about, description=about)
+    report.add_argument(
+        "-o", "--output", type=Path, default="report.html", metavar="HTML", help="or report.html"
+    )
+    report.add_argument(
+        "--by",
+        metavar="COLUMN",
+        help="set its groups side by side on the page; --table and --plot are for all subjects",
+    )
+    for command in fit, report:
+        command.add_argument("file", type=Path, metavar="FILE")
+        _add_reading_options(command)
+        _add_fitting_options(command)
+    return top
+
+
+def _add_fitting_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("fitting and writing").add_argument
+    add(
+        "--coarsen",
+        type=_widths,
+        metavar="WIDTH",
+        help="widen exact times to the cells of a grid: auto, a width, or a pair such as 1,0.5",
+    )
+    add(
+        "--smooth",
+        type=_widths,
+        metavar="BANDWIDTH",
+        help="for a smooth curve: auto, a bandwidth, or a pair",
+    )
+    add(
+        "--scale",
+        choices=["linear", "log"],
+        help="of time, for --smooth; by default auto chooses, and a bandwidth is linear",
+    )
+    add("--table", type=Path, metavar="CSV", help="write the margins with 95%% intervals")
+    add("--cautions", action="store_true", help="mark the table's rows that rest on few subjects")
+    add("--plot", type=Path, metavar="IMAGE", help="draw the fit, with 95%% likelihood bands")
+    add(
+        "--resamples",
+        type=int,
+        metavar="N",
+        help="add a smooth curve's bootstrap band to the plot; 0 draws no band at all",
+    )
+    add("--jobs", type=int, metavar="N", help="processes for the intervals; -1 for all cores")
+
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the file").add_argument
+
+    def add_choice(name: str, help: str, metavar: str | None = None) -> None:
+        flag, choices = f"--{name.replace('_', '-')}", [each for each in CHOICES[name] if each]
+        add(flag, default=CHOICES[name][0], choices=choices, help=help, metavar=metavar)
+
+    add("--sheet", metavar="NAME", help="of a workbook, if several have the columns")
+    add("--columns", default="", help="the file's own names, such as t=age,u=age,delta1=measles")
+    add(
+        "--closed", default="right", help="right for (L, R], both for [L, R], or a pair: right,both"
+    )
+    add_choice("missing", "keep uses a row's other result, and drop leaves the row out")
+    add(
+        "--codes",
+        default="",
+        help="what results mean, such as 2=0,equivocal= (empty for missing); age:-99= is for "
+        "one column, and a backslash makes a comma or a colon plain",
+    )
+    add("--unbounded", default="", metavar="NUMBER", help="ends that stand for infinity, as 999")
+    add("--origin", metavar="COLUMN", help="or a date, from which the dates in the file count")
+    add_choice("unit", "for dates and durations: hours, days, weeks, months or years", "UNIT")
+    add_choice("date_order", "if the file leaves it in doubt")
+    add_choice("near_ties", "for times that differ only by rounding noise; merge by default")
+    add_choice("decimal", ". or , if the file leaves it in doubt", "MARK")
+    add("--encoding", help="such as cp1250, if the names of the columns need it")
+
+
+def _widths(text: str) -> list[float | str]:
+    """Read the value of --coarsen or --smooth."""
+    parts = text.split(",") if "," in text else [text, text]
+    try:
+        return [part if part == "auto" else float(part) for part in parts]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not auto, a number or a pair") from None
+
+
+def check(options: argparse.Namespace) -> None:
+    """Refuse by its flag what the library would refuse by the name of its argument."""
+    targets = {"--output": options.output, "--table": options.table, "--plot": options.plot}
+    check_targets(options.file, {flag: path for flag, path in targets.items() if path})
+    if options.plot and options.plot.suffix.lower() not in IMAGES:
+        raise ValueError(f"the name for --plot must end in one of {', '.join(IMAGES)}")
+    is_report = options.command == "report"
+    if is_report and options.output.suffix.lower() not in (".html", ".htm"):
+        raise ValueError("the name of the report must end in .html")
+    if not re.fullmatch("(right|both)(,(right|both))?", options.closed):
+        raise ValueError(f"--closed must be right, both or a pair of them, not {options.closed!r}")
+    if options.plot and options.resamples and options.resamples < 2:
+        raise ValueError(f"--resamples must be 0, or 2 or more, not {options.resamples}")
+    if options.jobs == 0 and (options.plot or options.table or is_report):
+        raise ValueError("--jobs must be a number of processes, or -1 for all cores, not 0")
+    widths = options.coarsen or ["auto", "auto"]
+    if len(widths) != 2 or not all(each == "auto" or 0 < each < math.inf for each in widths):
+        raise ValueError("--coarsen must be auto, a positive width or a pair of them")
+    widths = options.smooth or ["auto", "auto"]
+    is_pair = len(widths) == 2 and all(each != "auto" and 0 < each < math.inf for each in widths)
+    if not (is_pair or widths == ["auto", "auto"]):
+        raise ValueError("--smooth must be auto, a positive bandwidth or a pair of bandwidths")
+    if options.cautions and not options.table:
+        raise ValueError("--cautions needs --table")
+    if options.scale and not (options.smooth or is_report):
+        raise ValueError("--scale needs --smooth")

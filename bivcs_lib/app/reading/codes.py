@@ -1,0 +1,130 @@
+"""A table's own codes, such as 2 for no or -99 for missing, replaced by what they mean."""
+
+import datetime
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from numbers import Real
+
+import numpy as np
+
+from ..._support.remark import Remark, note
+from .cells import NO, REMEMBERED, CellError, Cells, as_objects, explain_code, is_absent, plain
+from .headers import simplify
+from .rules import Rules
+
+RESULTS = ("delta1", "delta2")
+# A cell as it is looked up among the codes, and what it means. None is missing.
+Code = str | float
+Meanings = dict[Code, float | None]
+
+
+def decode(
+    cells: Mapping[str, Cells], used: Mapping[str, str], titles: Mapping[str, str], rules: Rules
+) -> tuple[dict[str, Cells], list[Remark]]:
+    """Replace the codes in some columns, and note those that were not found.
+
+    ``used`` has the table's name for each of our columns.
+    """
+    meanings = _meanings(used, rules)
+    unseen = {code for column in meanings.values() for code in column}
+    _settle_dashes(cells, titles, meanings, rules)
+    decoded = {}
+    for ours, column in cells.items():
+        decoded[ours], seen = _replace(column, meanings[ours])
+        unseen -= seen
+    listed = sorted(repr(code).removesuffix(".0") for code in unseen)
+    unused = note("unused codes", f"No cell has the code {' or '.join(listed)}.")
+    return decoded, [unused] if unseen else []
+
+
+def _meanings(used: Mapping[str, str], rules: Rules) -> dict[str, Meanings]:
+    """Sort the user's codes by column.
+
+    A code that names no column is for the results. Only a word that means missing holds for the
+    times too: if 9 is a missing result, a subject may still be 9 years old.
+    """
+    meanings: dict[str, Meanings] = {ours: {} for ours in used}
+    for code, meaning in (rules.codes or {}).items():
+        if isinstance(meaning, Mapping):
+            columns = [ours for ours in used if simplify(code) in map(simplify, (ours, used[ours]))]
+            if not columns:
+                raise ValueError(f"there are codes for {code!r}, which is no column in use")
+            for ours in columns:
+                meanings[ours] |= {_key(k): _checked(k, m, ours) for k, m in meaning.items()}
+            continue
+        key, value = _key(code), _checked(code, meaning, RESULTS[0])
+        is_for_all = value is None and isinstance(key, str)
+        columns = [ours for ours in used if is_for_all or ours in RESULTS]
+        if not columns:
+            example = rules.say("codes", {used["R1"]: {code: meaning}})
+            raise ValueError(f"intervals have no results to code; name the column, as in {example}")
+        for ours in columns:
+            meanings[ours].setdefault(key, value)
+    return meanings
+
+
+def _checked(code: object, meaning: object, ours: str) -> float | None:
+    if is_absent(meaning):
+        return None
+    if isinstance(meaning, Real | np.bool_) and (ours not in RESULTS or meaning in (0, 1)):
+        return float(meaning)
+    wanted = "1, 0" if ours in RESULTS else "a number"
+    raise ValueError(f"the code {code!r} must mean {wanted} or missing, not {meaning!r}")
+
+
+def _key(cell: object) -> Code:
+    """Make "2", 2 and "2.0" one code, and "Pos " and "pos" another."""
+    if is_absent(cell):
+        return ""
+    if isinstance(cell, datetime.date):
+        return str(cell).removesuffix(" 00:00:00")
+    text = plain(str(cell))
+    if text in ("true", "false"):
+        return float(text == "true")
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        return text
+    return text if math.isnan(number) else number
+
+
+def _settle_dashes(
+    cells: Mapping[str, Cells],
+    titles: Mapping[str, str],
+    meanings: dict[str, Meanings],
+    rules: Rules,
+) -> None:
+    """Make a dash a no where results are signs, and leave it a blank where no has another word."""
+    keys = {
+        ours: set(map(_key, set(map(str, column))))
+        for ours, column in cells.items()
+        if ours in RESULTS and column.dtype.kind in "OT"
+    }
+    has_signs = any("+" in found for found in keys.values())
+    for ours, found in keys.items():
+        if "-" not in found or "-" in meanings[ours]:
+            continue
+        has_no = any(meanings[ours].get(key, key) in {0, *NO} for key in found)
+        if has_signs and not has_no:
+            meanings[ours]["-"] = 0
+        elif ("+" in found or not has_no) and rules.missing != "drop":
+            for row, cell in enumerate(cells[ours]):
+                if _key(cell) == "-" and ("count" not in cells or _key(cells["count"][row]) != 0):
+                    fault = f"which may be a no or a blank; {explain_code('-', rules)}"
+                    raise CellError(titles[ours], row, cell, fault)
+
+
+def _replace(cells: Cells, meanings: Meanings) -> tuple[Cells, set[Code]]:
+    """Return the cells with their meanings put in, and the codes that occurred."""
+    seen: set[Code] = set()
+    if not meanings:
+        return cells, seen
+    key_of_text = lru_cache(REMEMBERED)(_key)
+    replaced = as_objects(cells)
+    for row, cell in enumerate(replaced):
+        key = key_of_text(cell) if isinstance(cell, str) else _key(cell)
+        if key in meanings:
+            replaced[row] = meanings[key]
+            seen.add(key)
+    return replaced, seen

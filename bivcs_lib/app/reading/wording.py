@@ -1,0 +1,87 @@
+"""Options as they are written on the command line, and in the upload form.
+
+A message tells its reader what to set in the way that this reader would set it. The command and the
+form take text, so this module reads that too. There, a backslash makes a comma or a colon plain.
+"""
+
+import re
+import shlex
+from collections.abc import Mapping
+
+
+def in_command(name: str, value: object) -> str:
+    """Write ``--missing keep``."""
+    text = _as_text(value)
+    return f"--{name.replace('_', '-')}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"
+
+
+def in_form(name: str, value: object) -> str:
+    """Write ``'keep' under "missing"``."""
+    if name == "coarsen":
+        return 'the box "coarsen exact times"'
+    if name == "closed":
+        return 'the other brackets under "intervals"'
+    return f'{_as_text(value)!r} under "{name.replace("_", " ")}"'
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, tuple):
+        return ",".join(value)
+    if not isinstance(value, Mapping):
+        return "" if value is None else str(value)
+    return ",".join(_as_text_of_entry(key, entry) for key, entry in value.items())
+
+
+def _as_text_of_entry(key: object, entry: object) -> str:
+    if isinstance(entry, Mapping):
+        return ",".join(f"{_escaped(key)}:{_as_text_of_entry(*inner)}" for inner in entry.items())
+    return f"{_escaped(key)}={_escaped('' if entry is None else entry)}"
+
+
+def _escaped(name: object) -> str:
+    return re.sub("([,:])", r"\\\1", str(name))
+
+
+def _unescaped(text: str) -> str:
+    return re.sub(r"\\([,:])", r"\1", text.strip())
+
+
+def _split(text: str, mark: str) -> list[str]:
+    """Split at each mark that has no backslash before it."""
+    return re.split(rf"(?<!\\){mark}", text)
+
+
+def parse_columns(text: str) -> dict[str, str | None]:
+    """Read "t=age,u=age" as a mapping. Nothing after the sign, as in "count=", gives None."""
+    pairs = [part.partition("=") for part in _split(text, ",") if part.strip()]
+    if not all(sign for _, sign, _ in pairs):
+        raise ValueError("must look like t=age,u=age")
+    return {ours.strip(): _unescaped(theirs) or None for ours, _, theirs in pairs}
+
+
+def parse_codes(text: str) -> dict[object, object]:
+    """Read "2=0,equivocal=,age:-99=". Nothing after the sign means missing."""
+    codes: dict[object, object] = {}
+    by_column: dict[object, dict[str, float | None]] = {}
+    for part in filter(str.strip, _split(text, ",")):
+        place, sign, meaning = part.rpartition("=")
+        *column, code = map(_unescaped, _split(place, ":"))
+        try:
+            value = None if sign and meaning.strip() in ("", "None") else float(meaning)
+        except ValueError:
+            sign = ""
+        if not sign or len(column) > 1:
+            raise ValueError("must look like 2=0,equivocal=,age:-99=")
+        if column:
+            by_column.setdefault(column[0], {})[code] = value
+        else:
+            codes[code] = value
+    return codes | by_column
+
+
+def parse_numbers(text: str) -> list[float]:
+    """Read "99,999"."""
+    try:
+        return [float(part) for part in text.split(",") if part.strip()]
+    except ValueError:
+        raise ValueError("must look like 999, or 99,999 for two numbers") from None

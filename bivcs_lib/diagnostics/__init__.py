@@ -1,0 +1,5 @@
+"""What is worth saying about data or a fit, as the ``remarks`` that every summary prints.
+
+``on_data`` and ``on_fits`` make them, with the tests in ``trend``, ``misfit`` and ``noise``. No
+estimate depends on anything here.
+"""

@@ -1,0 +1,5 @@
+"""Faster ways to do what the solver could do plainly. A first reading can skip all of them.
+
+``quadrant_products`` and ``other_products`` multiply by H without storing it, ``anchors`` is a
+short cut for exact observations, and ``matrices`` holds some linear algebra.
+"""
