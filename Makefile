@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 SOURCES := $(shell find book bivcs_lib \( -name _build -o -name __pycache__ -o -name '.?*' \) -prune -o -type f -print)
 
-.PHONY: book check test test-installation lint outputs lab study bench clean always
+.PHONY: book check test test-installation test-oldest lint outputs lab study bench clean always
 
 book: book/_build/.built
 	@echo "The book is at book/_build/html/index.html"
@@ -31,6 +31,14 @@ test: .venv/.dev
 # Installs the library in a new environment, so it needs the package index.
 test-installation: .venv/.dev
 	$(BIN)/pytest -m installation tests/test_installation.py
+
+# The library's tests, with each dependency at its lower bound in pyproject.toml.
+OLDEST := build/oldest/bin/python
+test-oldest: .venv/.book
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/oldest
+	$(BIN)/uv pip install --quiet --python $(OLDEST) --resolution lowest-direct -e '.[sliders]'
+	$(BIN)/uv pip install --quiet --python $(OLDEST) beautifulsoup4 hypothesis nbval polars pytest-xdist
+	OPENBLAS_NUM_THREADS=1 $(OLDEST) -m pytest -n auto $(or $(TESTS),tests --ignore tests/book -k 'not dask')
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

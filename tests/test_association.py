@@ -189,3 +189,13 @@ def test_bad_options(cmv):
         bivcs.fit_copula(cmv, family="gumbel")
     with pytest.raises(ValueError, match="between 0 and"):
         draw_copula(5, -0.5, family="clayton")
+
+
+def test_a_seed_gives_one_interval_whatever_the_order_of_the_rows():
+    data = bivcs.simulation.correlated(0.5).sample(150, rng=1)
+    backwards = bivcs.Observations.from_intervals(*data.rectangles[::-1].T)
+    first, second = (
+        bivcs.fit_copula(each).confidence_interval(n_resamples=20, rng=1)
+        for each in (data, backwards)
+    )
+    assert first == pytest.approx(second, abs=1e-5)

@@ -126,6 +126,7 @@ def test_a_symbolic_link_is_followed(capsys):
         pytest.skip("Windows lets only some users make symbolic links")
     assert run("in.csv", "--output", "link.csv") == 1
     assert "never overwritten" in capsys.readouterr().err
+    Path("in.csv").write_text("")
     assert run(DATA / "reference/cs_100.csv", "--output", "link.csv") == 0
     assert Path("link.csv").is_symlink() and "mass" in Path("in.csv").read_text()
 
@@ -202,3 +203,32 @@ def test_upload_form(monkeypatch):
     upload("exact.csv", "L1,R1,L2,R2\n1,1,0,1\n9,9,0,1\n")
     assert "Coarsened X" in result.value
     assert plt.get_fignums() == []
+
+
+@pytest.mark.parametrize("flag", ["--table", "--output"])
+def test_no_workbook_and_no_other_observations_are_replaced(flag, capsys):
+    frame = pd.DataFrame({"age": [1, 2], "result": ["neg", "pos"]})
+    frame.to_excel("book.xlsx")
+    frame.to_csv("other.csv", sep=";", encoding="utf-16")
+    Path("plain.csv").write_text(TOUCHING)
+    for name in "book.xlsx", "other.csv", "plain.csv":
+        before = Path(name).read_bytes()
+        assert run("in.csv", flag, name) == 1 and Path(name).read_bytes() == before
+        assert "may hold data" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")
+@pytest.mark.parametrize("flag", ["--table", "--output"])
+def test_our_own_output_is_replaced_and_keeps_its_mode(flag):
+    assert run("in.csv", flag, "out.csv") == 0
+    before = Path("out.csv").read_text()
+    Path("out.csv").chmod(0o600)
+    Path("in.csv").write_text(TOUCHING + "2,3,0,1\n")
+    assert run("in.csv", flag, "out.csv") == 0 and Path("out.csv").read_text() != before
+    assert Path("out.csv").stat().st_mode & 0o777 == 0o600
+
+
+def test_an_infinite_inspection_time_is_refused(capsys):
+    Path("in.csv").write_text("t,delta\n1,0\ninf,1\n")
+    assert run("in.csv") == 1
+    assert "line 3: column 't' = inf is no inspection time" in capsys.readouterr().err

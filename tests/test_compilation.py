@@ -91,3 +91,14 @@ def test_works_with_nowhere_to_write_a_cache(tmp_path):
     out = subprocess.check_output(command, cwd=tmp_path, env=os.environ | blocked, text=True)
     assert out.split() == [str(package / "__init__.py"), "True"]
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_works_if_numba_moves_its_private_cache():
+    script = (
+        "import numba.core.caching as caching\n"
+        "moved = vars(caching).pop('FunctionCache')\n"
+        "import bivcs_lib as b\n"
+        "caching.FunctionCache = moved  # numba itself would know the new place.\n"
+        "print(b.mle(b.datasets.coal_miners()).converged)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "True"

@@ -115,10 +115,11 @@ def test_an_exact_time_stays_inside_and_no_end_moves_more_than_a_cell(data, widt
     assert (abs(after[finite] - before[finite]) <= width * (1 + 1e-12)).all()
 
 
-def test_the_automatic_width_follows_each_axis_scale():
-    data = sample("pairs")
-    notes = rebuild(data, data.rectangles * [1, 1, 1000, 1000]).coarsen().notes
-    assert "X to multiples of 0.1;" in notes[0] and "Y to multiples of 100;" in notes[1]
+@pytest.mark.parametrize("units", [(12, 12), (365.25, 365.25), (1, 1 / 7)])
+def test_the_automatic_grid_is_the_same_in_any_unit(units):
+    data, factors = sample("pairs"), np.repeat(units, 2)
+    converted = rebuild(data, data.rectangles * factors).coarsen()
+    assert converted.rectangles == pytest.approx(data.coarsen().rectangles * factors, rel=1e-5)
 
 
 def test_a_grid_that_is_too_fine_does_not_silence_the_caution():
@@ -164,7 +165,7 @@ def test_the_command(tmp_path, capsys, recwarn, monkeypatch):
     assert status == 0 and "--coarsen auto" in out and not recwarn
     status, out, _ = run(sample("pairs"), "--coarsen", "0.25,auto")
     assert status == 0 and "Caution" not in out
-    assert "X to multiples of 0.25" in out and "Y to multiples of 0.1" in out
+    assert "X to multiples of 0.25" in out and "Y to multiples of 0.07" in out
     monkeypatch.setattr(Problem, "solve", lambda *_: 1 / 0)
     assert "may take a minute" in run(sample("pairs", 4000))[2]
 

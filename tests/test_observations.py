@@ -25,6 +25,7 @@ ROW_1 = "row 1 (counting from 0): "
         ({"delta1": [1, 2, 0]}, ROW_1 + "delta1 is 2, not 0 or 1"),
         ({"delta2": [1, 0.5, 0]}, ROW_1 + "delta2 is 0.5, not 0 or 1"),
         ({"t": [1, inf, 3]}, ROW_1 + "t = inf with delta1 = 0 is an empty interval at infinity"),
+        ({"t": [1, inf, 3], "delta1": [1, 1, 1]}, ROW_1 + "t = inf is no inspection time"),
         ({"u": [1, 2, -inf]}, "row 2 (counting from 0): u = -inf with delta2 = 1 is an empty"),
         ({"t": [1, "2", 3]}, ROW_1 + "t is '2', which is not a number"),
         ({"t": [1, 2j, 3]}, ROW_1 + "t is 2j, which is not a number"),

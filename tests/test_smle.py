@@ -138,3 +138,24 @@ def test_bad_options(fit, options, message):
 def test_data_in_place_of_a_fit_is_explained(cmv):
     with pytest.raises(ValueError, match=r"result of mle\(data\)"):
         bivcs.smle(cmv)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"support": ((0, 1), (0, 1))},
+        {"spread": True, "scale": "log", "bandwidth": 0.5},
+        {"kernel": "fourth-order"},
+    ],
+)
+def test_survival_and_quantiles_follow_from_the_cdf(options):
+    smooth = bivcs.smle(bivcs.mle(bivcs.simulation.linear().sample(200, rng=3)), **options)
+    t, u, F, inf = np.array([-np.inf, 0.2, 0.7, 3]), 0.4, smooth.cdf, np.inf
+    assert smooth.sf(t, u) == pytest.approx(1 - F(t, inf) - F(inf, u) + F(t, u), abs=1e-12)
+
+    times, levels = np.linspace(-1, 3, 40_001), [0.001, 0.3, 0.5, 0.8, 0.9999]
+    for axis, margin in enumerate([F(times, inf), F(inf, times)]):
+        first = [times[margin >= level].min(initial=inf) for level in levels]
+        assert smooth.quantile(levels, axis=axis) == pytest.approx(first, abs=1.01e-4)
+    assert np.isnan(smooth.quantile(np.nan))

@@ -86,3 +86,11 @@ def test_the_threading_backend_changes_no_filter_even_for_a_moment(work, monkeyp
         work(fit)
     assert during and all(during)
     assert warnings.filters == before and blas_threads() == {2}
+
+
+def test_intervals_under_the_multiprocessing_backend():
+    fit, times = bivcs.mle(bivcs.datasets.coal_miners()), [30, 47.5]
+    with joblib.parallel_config("multiprocessing", n_jobs=2):
+        low, high = bivcs.likelihood_interval(fit, times, times)
+    expected = bivcs.likelihood_interval(fit, times, times)
+    assert (low == expected.low).all() and (high == expected.high).all()

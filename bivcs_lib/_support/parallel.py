@@ -36,7 +36,10 @@ def run_tasks(
         delay=delay,
         disable=not progress,
     )
-    parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+    try:
+        parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
+    except ValueError:  # The backend "multiprocessing" hands over all results at the end.
+        parallel = Parallel(n_jobs, batch_size=1)
     with bar, one_thread(), parallel:  # Workers that are threads share this process's limit.
         for k, result in parallel(delayed(_run)(work, *each) for each in enumerate(tasks)):
             yield k, result

@@ -61,10 +61,17 @@ def status_ends(events: Sequence[ColumnPair], counts: Column) -> list[Floats]:
         refuse(used & ~happened & (delta.values != 0), "{0.name} is {0.value}, not 0 or 1", delta)
         left = np.where(happened, -np.inf, time.values)
         right = np.where(happened, time.values, np.inf)
-        cause = "{0.name} = {0.value} with {1.name} = {1.value} is an empty interval at infinity"
-        refuse(used & (left == right), cause, time, delta)
         ends += [left, right]
     return ends
+
+
+def refuse_infinite_times(events: Sequence[ColumnPair], counts: Column, advice: str) -> None:
+    """Refuse an inspection at ±∞. Either result would say nothing, or the impossible."""
+    for time, delta in events:
+        at_infinity = np.isinf(time.values) & np.isin(delta.values, (0, 1)) & (counts.values > 0)
+        cause = "{0.name} = {0.value} with {1.name} = {1.value} is an empty interval at infinity"
+        refuse(at_infinity & ((time.values > 0) != delta.values), cause, time, delta)
+        refuse(at_infinity, "{0.name} = {0.value} is no inspection time", time, advice=advice)
 
 
 def interval_ends(events: Sequence[ColumnPair], counts: Column) -> list[Floats]:

@@ -59,11 +59,9 @@ def exact_times(intervals: Floats) -> Floats:
 
 
 def usual_width(times: Floats) -> float:
-    """Return the interquartile range of k distinct times over k^(1/3), as 1, 2 or 5 and zeros."""
+    """Return the interquartile range of k distinct times over k^(1/3), to six digits."""
     lower, upper = np.quantile(times, [0.25, 0.75])
-    aim = (upper - lower) / np.cbrt(len(times))
-    round_numbers = [float(f"{first}e{math.floor(math.log10(aim))}") for first in (1, 2, 5, 10)]
-    return min(round_numbers, key=lambda width: abs(math.log(width / aim)))
+    return float(f"{(upper - lower) / np.cbrt(len(times)):.6g}")
 
 
 def width_pair(width: object) -> list[float | None]:

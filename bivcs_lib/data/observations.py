@@ -13,7 +13,7 @@ from .._support.arrays import Floats, Immutable, Ints
 from .._support.errors import NotApplicable
 from .._support.phrases import count_of, interval
 from .._support.remark import Remark, Wording, caution, in_python, note
-from .checks import as_events, closed_pair, interval_ends, status_ends
+from .checks import as_events, closed_pair, interval_ends, refuse_infinite_times, status_ends
 from .exact_times import (
     Grid,
     exact_times,
@@ -97,7 +97,7 @@ class Observations(Immutable):
         Parameters
         ----------
         t, u : array_like, shape (k,)
-            Inspection times.
+            Inspection times, which are finite.
         delta1, delta2 : array_like, shape (k,)
             0 or 1, or booleans. A 1 means (−∞, t] and a 0 means (t, ∞).
         counts : array_like, shape (k,), optional
@@ -115,6 +115,8 @@ class Observations(Immutable):
                [  5.,  inf, -inf,   1.]])
         """
         events, f = as_events({"t": t, "delta1": delta1}, {"u": u, "delta2": delta2}, counts)
+        advice = "give an event that was not observed to from_intervals, as -inf to inf"
+        refuse_infinite_times(events, f, advice)
         return cls._from_checked(status_ends(events, f), f.values, ("right", "right"))
 
     @classmethod
@@ -300,9 +302,10 @@ class Observations(Immutable):
         Parameters
         ----------
         width : "auto", float, or a pair of them
-            The width of the cells, for both axes or for each. ``"auto"`` takes a round number near
-            the interquartile range of the k distinct exact times, over k^(1/3). A cell should hold
-            ten subjects or more, or the fault returns.
+            The width of the cells, for both axes or for each. ``"auto"`` takes the
+            interquartile range of the k distinct exact times, over k^(1/3), so that the cells hold
+            the same subjects in any unit. To read the fit at round times, give a round width near
+            that. A cell should hold ten subjects or more, or the fault returns.
 
         Returns
         -------
@@ -397,6 +400,13 @@ def with_counts(data: Observations, counts: Ints) -> Observations:
     return replace(
         data, rectangles=data.rectangles[kept], counts=counts[kept], rows=data.rows[kept]
     )
+
+
+def merged(data: Observations) -> Observations:
+    """Return the distinct rectangles, sorted, so that the order of the rows cannot matter."""
+    distinct, which = np.unique(data.rectangles, axis=0, return_inverse=True)
+    counts = np.bincount(which.ravel(), data.counts).astype(np.int64)
+    return replace(data, rectangles=distinct, counts=counts, rows=np.arange(len(counts)))
 
 
 def require_observations(data: object) -> None:

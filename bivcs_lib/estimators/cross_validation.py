@@ -19,7 +19,7 @@ from .._support.arrays import Floats, Immutable, Ints, batches
 from .._support.errors import NotApplicable
 from .._support.threads import one_thread
 from ..data.cuts import Cut, cut, usual_times
-from ..data.observations import Observations, with_counts
+from ..data.observations import Observations, merged, with_counts
 from .mle import mle_without_warning
 from .result import MLEResult
 from .smoothing import Smoother, on_scale
@@ -122,9 +122,7 @@ def _standardised(data: Observations) -> Observations:
             left[left < times[0]], right[right > times[-1]] = -np.inf, np.inf
             is_outlier |= is_bounded & ~(np.isin(left, times) | np.isin(right, times))
     kept = ~is_outlier | (data.counts[is_outlier].sum() > FEW * data.n_subjects)
-    distinct, which = np.unique(rectangles[kept], axis=0, return_inverse=True)
-    counts = np.bincount(which.ravel(), data.counts[kept]).astype(np.int64)
-    return replace(data, rectangles=distinct, counts=counts, rows=np.arange(len(counts)))
+    return merged(with_counts(replace(data, rectangles=rectangles), data.counts * kept))
 
 
 def _folds(data: Observations) -> Iterator[Ints]:

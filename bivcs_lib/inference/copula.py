@@ -15,7 +15,7 @@ from .._support.errors import NotApplicable
 from .._support.parallel import run_tasks
 from .._support.phrases import count_of
 from .._support.remark import Remark
-from ..data.observations import Observations
+from ..data.observations import Observations, merged
 from ..estimators.result import MLEResult
 from ..estimators.smooth_result import SMLEResult
 from .alone import EventAlone, Margin, data_of, scores, two_events
@@ -104,7 +104,8 @@ class CopulaResult(Immutable):
         is the estimate, less the resamples' bias, plus and minus a normal quantile times their
         standard deviation. At an end of the range all resamples may agree, so it is widened to
         hold the likelihood interval for fixed margins too. If more resamples than one tail's share
-        say nothing about τ, it is the whole range. Chapter 12 has its measured coverage.
+        say nothing about τ, it is the whole range. Chapter 12 has its measured coverage. A seed
+        gives the same interval whatever the order of the rows.
 
         Parameters
         ----------
@@ -118,9 +119,10 @@ class CopulaResult(Immutable):
         """
         tail, family = (1 - proper_level(confidence_level)) / 2, FAMILIES[self.family]
         seeds = seed_sequence(rng).spawn(whole_number("n_resamples", n_resamples, least=2))
-        size, events = RESAMPLES_PER_TASK, two_events(self.data)
+        data = merged(self.data)
+        size, events = RESAMPLES_PER_TASK, two_events(data)
         tasks = [seeds[start : start + size] for start in range(0, n_resamples, size)]
-        work, sizes = partial(_resample, events, self.data.counts, family), list(map(len, tasks))
+        work, sizes = partial(_resample, events, data.counts, family), list(map(len, tasks))
         done = run_tasks(
             work, tasks, sizes, n_jobs=n_jobs, progress=progress, unit="resamples", delay=PATIENCE
         )
@@ -130,7 +132,7 @@ class CopulaResult(Immutable):
 
         z, centre = -ndtri(tail), 2 * self.kendall_tau - np.nanmean(taus)
         reach = z * np.nanstd(taus, ddof=1)
-        likelihood = _likelihood(events, self._margins, self.data.counts, family)
+        likelihood = _likelihood(events, self._margins, data.counts, family)
         least, greatest = (
             family.tau(_fall(likelihood, self.parameter, end, z**2 / 2))
             for end in family.parameter_range

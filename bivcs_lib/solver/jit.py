@@ -17,7 +17,6 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 from numba import config, njit
-from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 unsigned = np.uint32
@@ -37,7 +36,12 @@ def kernel(function: _Function) -> _Function:
         return function
     compiled: Any = njit(function, **_OPTIONS)
     with suppress(RuntimeError):  # A read-only install, and no writable home directory either.
-        compiled._cache = _ForgivingCache(function)  # Where cache=True would put numba's own.
+        try:
+            from .fast.disk_cache import ForgivingCache
+        except ImportError:  # It builds on a private class of numba's, which may have moved.
+            compiled = njit(function, cache=True, **_OPTIONS)
+        else:
+            compiled._cache = ForgivingCache(function)  # Where cache=True would put numba's own.
     return cast(_Function, compiled)
 
 
@@ -48,19 +52,3 @@ def helper(function: _Function) -> _Function:
     """
     options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
     return cast(_Function, njit(function, **options))
-
-
-class _ForgivingCache(FunctionCache):
-    """numba's cache, except that a damaged file or a full disk costs only a new compilation."""
-
-    def load_overload(self, sig: object, target_context: object) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:  # A damaged pickle can raise almost anything.
-            with suppress(OSError):
-                self.flush()  # An empty index, to which the new compilation can be added.
-            return None
-
-    def save_overload(self, sig: object, data: object) -> None:
-        with suppress(Exception):  # Saving reads the index too.
-            super().save_overload(sig, data)

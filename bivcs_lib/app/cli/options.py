@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ..reading.rules import CHOICES
-from .output import check_targets
+from .output import check_not_data, check_targets
 
 IMAGES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
 BAD_USAGE = 2
@@ -124,6 +124,8 @@ def check(options: argparse.Namespace) -> None:
     if options.plot and options.plot.suffix.lower() not in IMAGES:
         raise ValueError(f"the name for --plot must end in one of {', '.join(IMAGES)}")
     is_report = options.command == "report"
+    for path in filter(None, [options.table, None if is_report else options.output]):
+        check_not_data(path)
     if is_report and options.output.suffix.lower() not in (".html", ".htm"):
         raise ValueError("the name of the report must end in .html")
     if not re.fullmatch("(right|both)(,(right|both))?", options.closed):

@@ -1,18 +1,22 @@
 """The files that the command writes: what the CSV files hold, and how none is left half done."""
 
 import os
+import shutil
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...estimators.result import MLEResult
+from ..reading.text import ZIP
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # A spreadsheet takes text that starts with one of these for a formula.
 FORMULA_SIGNS = ("=", "+", "-", "@")
+# How the CSV files that the command writes begin.
+OUR_HEADERS = (b"L1,R1,L2,R2,mass", b"event,time,estimate,low,high")
 
 
 def masses_csv(fit: MLEResult) -> bytes:
@@ -45,6 +49,18 @@ def check_targets(source: Path, targets: dict[str, Path]) -> None:
         flag_of[real] = flag
 
 
+def check_not_data(target: Path) -> None:
+    """Refuse to put a CSV file in the place of a workbook, or of a table that is not ours."""
+    if not target.exists():
+        return
+    with target.open("rb") as file:
+        start = file.read(1 << 16)
+    is_table = sum(bool(set(line) & set(b",;\t|")) for line in start.splitlines()) > 1
+    if start.startswith(ZIP) or (is_table and not start.startswith(OUR_HEADERS)):
+        kind = "a workbook" if start.startswith(ZIP) else "a table that bivcs did not write"
+        raise ValueError(f"{target} is {kind}, and may hold data; choose another name, or move it")
+
+
 def write_all(contents: dict[Path, bytes]) -> None:
     """Write every file under a temporary name, and only then give each its own."""
     temporaries = {}
@@ -54,6 +70,9 @@ def write_all(contents: dict[Path, bytes]) -> None:
     try:
         for target, temporary in temporaries.items():
             try:
+                if target.exists():  # Before the contents, which may be for few eyes.
+                    temporary.touch()
+                    shutil.copymode(target, temporary)
                 temporary.write_bytes(contents[target])
             except OSError as error:  # The user knows the file by its own name.
                 raise OSError(error.errno, error.strerror, str(target)) from None

@@ -10,6 +10,7 @@ from ..._support.arrays import Bools, is_narrow, widen_in_place
 from ..._support.phrases import count_of
 from ..._support.remark import Remark, note
 from ..._support.rows import Column, ColumnPair, Place, refuse, rows_called
+from ...data.checks import refuse_infinite_times
 from ...diagnostics.noise import DOUBLE, SINGLE, Precision, as_typed, without_noise
 from . import doubts
 from .cells import Cells, decimal_mark, explain_code, to_numbers
@@ -67,6 +68,9 @@ def make_table(
         pairs = STATUS_EVENTS if is_status else INTERVAL_EVENTS
         events = [(numbers[a], numbers[b]) for a, b in pairs if a in used]
         counts = numbers.get("count", Column("the count", np.ones(len(events[0][0].values))))
+        if is_status:
+            advice = f"leave the cell blank, and set {rules.say('missing', 'keep')}"
+            refuse_infinite_times(events, counts, advice)
         vital = [numbers[ours] for ours in ("count", "origin") if ours in used]
         notes += (settle_results if is_status else settle_ends)(events, counts, vital, rules)
         in_use = counts.values > 0
