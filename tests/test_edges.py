@@ -31,7 +31,7 @@ def test_the_default_covers_at_the_last_inspection_where_the_plain_interval_fail
 
 
 def test_the_middle_and_the_other_end_are_plain_and_the_edge_is_wider():
-    fit, times = cured(1000, 1), np.array([0.02, 0.25, 0.5, 0.75, 1])
+    fit, times = cured(1000, 1), np.array([0.02, 0.3, 0.5, 0.7, 1])
     for u in times, INF:
         low, high = bivcs.likelihood_interval(fit, times, u)
         plain = bivcs.likelihood_interval(fit, times, u, critical_value=PLAIN)
@@ -88,10 +88,10 @@ def test_the_last_of_a_few_times_has_a_binomial_interval_with_the_stated_freedom
 
         return brentq(lambda p: statistic(p) - chi2.ppf(0.95, freedom), 0.5, 0.9)
 
-    assert lower_end(2) == pytest.approx(binomial(1), abs=CLOSE)
+    assert lower_end(1) == pytest.approx(binomial(1), abs=CLOSE)
     # Those without the event are 90, 90, 90 and 10 at four times.
     depth = min(1 / 4 + 1 / 3 + 1 / 2 + 1, 90 / 280 + 90 / 190 + 90 / 100 + 1)
-    assert lower_end(4) == pytest.approx(binomial(1 + 2 * (depth - np.log(5))), abs=CLOSE)
+    assert lower_end(4) == pytest.approx(binomial(1 + 2 * (depth - np.log(4))), abs=CLOSE)
 
 
 def test_exact_and_right_censored_times_have_no_raise():

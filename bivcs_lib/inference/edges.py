@@ -21,8 +21,8 @@ from ..data.observations import Observations
 from ..solver.ranks import close_ends
 from .quadrants import EARLIEST, standard_corners
 
-# The depths at which the stages stop: where a fifth, a 25th and none of the inspections are left.
-STAGES = math.log(5), math.log(25), math.inf
+# The depths at which the stages stop: where a quarter, a 20th and none of the inspections are left.
+STAGES = math.log(4), math.log(20), math.inf
 # Degrees of freedom for each unit of depth beyond the first stage, chosen by simulation.
 FREEDOM_PER_DEPTH = 2
 

@@ -48,10 +48,10 @@ def likelihood_interval(
     identify F. Each end is a proven outer bound, within 0.0001 of the exact one.
 
     The level rests on the χ² law if the inspection times are few, and on simulations if they vary
-    continuously. The lower end in the last fifth of the inspections, and the upper end in the first
-    fifth, have a greater critical value than elsewhere, without which they would fail. The interval
-    can cover too rarely where F turns flat or jumps, and where fewer than five events or non-events
-    are expected among the subjects who were inspected near the point.
+    continuously. The lower end in the last quarter of the inspections, and the upper end in the
+    first, have a greater critical value than elsewhere, without which they would fail. The interval
+    can cover too rarely where F is flat for long or jumps, and where fewer than five events or
+    non-events are expected among the subjects who were inspected near the point.
 
     Parameters
     ----------

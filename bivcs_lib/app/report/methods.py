@@ -16,7 +16,7 @@ ESTIMATES = (
     "The estimate is the nonparametric maximum likelihood estimator for data in rectangles, which "
     "assumes no shape (Groeneboom 2013, The bivariate current status model). The intervals for "
     "shares, medians and the order come from the profile likelihood, with the critical value 3.84. "
-    "For shares and medians it is raised in the first and last fifth of the inspections. Each "
+    "For shares and medians it is raised in the first and last quarter of the inspections. Each "
     "interval holds for its own point, not for a whole curve. The level rests on simulation. It is "
     "rough where fewer than five subjects have had the event, or have not, and beside a jump or a "
     "plateau. The smooth curves spread the estimate with a triweight kernel."
