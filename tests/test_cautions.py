@@ -56,15 +56,15 @@ def test_a_constant_share_seldom_raises_an_alarm(share, n_times):
     assert sum("falls" in str(inspected(t, rng.random(400) < share)) for t in times) <= 4
 
 
-@pytest.mark.parametrize("one_later", [False, True])
-def test_closed_ends_that_join_the_censored_to_the_last_events(one_later):
-    rows = [(5, 5, 25), (23, 23, 3), (23, INF, 147)] + [(24, INF, 1)] * one_later
+@pytest.mark.parametrize("more", [[], [(24, INF, 1)], [(24, 24, 1)], [(20, 24, 1)]])
+def test_closed_ends_that_join_the_censored_to_the_last_events(more):
+    rows = [(5, 5, 25), (23, 23, 3), (23, INF, 147), *more]
     left, right, counts = zip(*rows, strict=True)
     data = bivcs.Observations.from_intervals(left, right, counts=counts, closed="both")
     for text in outputs(data):
         assert "147 subjects have X in [23, ∞)" in text and "Half have had" not in text
     advised = bivcs.Observations.from_intervals(left, right, counts=counts, closed="right")
-    assert "Caution" not in str(advised) and bivcs.mle(advised).cdf(23, INF) < 0.161
+    assert "Caution" not in str(advised) and bivcs.mle(advised).cdf(23, INF) < 0.17
 
 
 def test_under_five_events_or_non_events():

@@ -211,7 +211,8 @@ def test_no_workbook_and_no_other_observations_are_replaced(flag, capsys):
     frame.to_excel("book.xlsx")
     frame.to_csv("other.csv", sep=";", encoding="utf-16")
     Path("plain.csv").write_text(TOUCHING)
-    for name in "book.xlsx", "other.csv", "plain.csv":
+    Path("spaced.txt").write_text("t delta\n1 0\n")
+    for name in "book.xlsx", "other.csv", "plain.csv", "spaced.txt":
         before = Path(name).read_bytes()
         assert run("in.csv", flag, name) == 1 and Path(name).read_bytes() == before
         assert "may hold data" in capsys.readouterr().err

@@ -13,6 +13,8 @@ from .inspections import as_half_lines
 ENOUGH = 20
 # An interval for a share is rough with fewer events than this, or fewer non-events.
 FEW = 5
+# Closed ends matter if they count this share of the subjects as events who may have had none.
+MANY_JOINED = 0.05
 EDGE, FEW_EVENTS, FEW_NON_EVENTS = "edge", "few events", "few non-events"
 
 
@@ -27,12 +29,12 @@ class FollowUp(NamedTuple):
     def firm(self) -> tuple[float, float]:
         """Return the first and the last time at which the estimate rests on enough subjects.
 
-        Only censoring makes an edge: without it, every subject counts at every time.
+        Only censoring makes an edge: with next to none, every subject counts at every time.
         """
         first, last = -math.inf, math.inf
-        if (self.left == -math.inf).any():
+        if self.counts[self.left == -math.inf].sum() >= FEW:
             first = -self._last_of_enough(-np.where(self.left > -math.inf, self.left, self.right))
-        if (self.right == math.inf).any():
+        if self.counts[self.right == math.inf].sum() >= FEW:
             last = self._last_of_enough(np.where(self.right < math.inf, self.right, self.left))
         if (joined := self.joined_at()) is not None:
             last = min(last, math.nextafter(joined, -math.inf))
@@ -43,15 +45,21 @@ class FollowUp(NamedTuple):
         return self._last_of_enough(self.left)
 
     def joined_at(self) -> float | None:
-        """Return the time of the last events, if closed ends let many censored rows join them.
+        """Return the first time t at which closed ends count many rows [t, ∞) among the events.
 
-        They count as many if they more than triple the last step of the estimate.
+        The MLE divides those rows between t and later times, about as it finds the others there.
         """
+        if self.closed != "both":
+            return None
         censored = self.right == math.inf
-        last = float(self.right[~censored].max(initial=-math.inf))
-        joined = self.counts[censored & (self.left == last)].sum()
-        others = self.counts[(self.right == last) | (self.left > last)].sum()
-        return last if self.closed == "both" and joined > max(2 * others, FEW) else None
+        times, which = np.unique(self.left[censored], return_inverse=True)
+        joined = np.bincount(which, self.counts[censored])
+        least = max(FEW, MANY_JOINED * self.counts.sum())
+        for time, count in zip(times[joined >= least], joined[joined >= least], strict=True):
+            events = self.counts[self.right == time].sum()
+            if events and count * events / (events + self.counts[self.left > time].sum()) >= least:
+                return float(time)
+        return None
 
     def doubts(self, times: ArrayLike) -> NDArray[np.str_]:
         """Say for each time why the estimate or its interval is rough, or else give ""."""

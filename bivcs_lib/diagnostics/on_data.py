@@ -54,7 +54,8 @@ def _fall(data: Observations, axis: int, name: str) -> Iterator[Remark]:
         yield caution(
             "falling share",
             f"the share with {name} clearly falls with time, which the model forbids. Is the "
-            "coding reversed? A 1 or a yes must mean that the event has happened.",
+            "coding reversed? A 1 or a yes must mean that the event has happened. If it does, "
+            "results may wane, or birth cohorts differ: use only the times before the fall.",
         )
     elif stretch := falling_stretch(intervals, data.counts):
         shared = max(0, int(np.log10(np.abs(stretch).max() / (stretch[1] - stretch[0]))))
@@ -77,9 +78,9 @@ def _joined(data: Observations, axis: int, name: str) -> Iterator[Remark]:
         yield caution(
             "closed ends",
             f"{censored:,} subjects have {name} in [{time}, ∞), which includes {time}, so the "
-            f"estimate adds them to the last events, at {time}. If they had not had {name} by "
-            "then, the estimate is far too high there: start those intervals at the next possible "
-            "time, or set ",
+            f"estimate adds them to the events at {time}. If they had not had {name} by "
+            "then, the estimate and its intervals are too high from there on: start those rows at "
+            "the next possible time, or set ",
             _closed(data, axis, "right"),
             ".",
         )

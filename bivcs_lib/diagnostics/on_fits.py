@@ -32,9 +32,9 @@ def on_mle(fit: MLEResult) -> Iterator[Remark]:
         text = "For the range over all MLEs, use likelihood_interval with critical_value=0."
         yield note("not unique", text, part="estimate")
     for axis, name in enumerate(fit.data.event_names):
-        steps, (_, last) = fit.rectangles[:, 2 * axis + 1], followed(fit.data, axis).firm()
-        late = (steps > last) & (steps < np.inf)
-        if (rise := fit.masses[late].sum()) >= NOTABLE_RISE:
+        steps, event = fit.rectangles[:, 2 * axis + 1], followed(fit.data, axis)
+        late = (steps > event.firm()[1]) & (steps < np.inf)
+        if (rise := fit.masses[late].sum()) >= NOTABLE_RISE and event.joined_at() is None:
             yield note(
                 "edge",
                 f"From {time_text(steps[late].min(), 6)} on, the share with {name} gains "

@@ -137,10 +137,11 @@ def margin_table(
     smooth : SMLEResult, optional
         Adds a column, ``smooth``, with its values.
     cautions : bool
-        Adds a last column, ``caution``. It says ``"edge"`` where fewer than 20 subjects were seen
-        so early or so late, so that the estimate should not be quoted without its interval. It
-        says ``"few events"`` if fewer than five are known to have had the event by that time, and
-        ``"few non-events"`` if fewer than five are known not to have. The level is then rough.
+        Adds a last column, ``caution``. It says ``"edge"`` where fewer than 20 subjects, and fewer
+        than a fifth, were seen so early or so late. Do not quote the estimate there without its
+        interval. It says ``"few events"`` if fewer than five are known to have had the event by
+        then, and ``"few non-events"`` if fewer than five are known not to have. The level of the
+        interval is then rough.
     confidence_level, n_jobs, progress
         As for :func:`likelihood_interval`.
 

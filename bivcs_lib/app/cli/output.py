@@ -1,7 +1,9 @@
 """The files that the command writes: what the CSV files hold, and how none is left half done."""
 
 import os
+import re
 import shutil
+from codecs import BOM_UTF8
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,8 +17,8 @@ if TYPE_CHECKING:
 
 # A spreadsheet takes text that starts with one of these for a formula.
 FORMULA_SIGNS = ("=", "+", "-", "@")
-# How the CSV files that the command writes begin.
-OUR_HEADERS = (b"L1,R1,L2,R2,mass", b"event,time,estimate,low,high")
+# The first lines of the CSV files that the command writes.
+OUR_HEADERS = re.compile(rb"L1,R1,L2,R2,mass|event,time,estimate,low,high(,smooth)?(,caution)?")
 
 
 def masses_csv(fit: MLEResult) -> bytes:
@@ -55,8 +57,9 @@ def check_not_data(target: Path) -> None:
         return
     with target.open("rb") as file:
         start = file.read(1 << 16)
-    is_table = sum(bool(set(line) & set(b",;\t|")) for line in start.splitlines()) > 1
-    if start.startswith(ZIP) or (is_table and not start.startswith(OUR_HEADERS)):
+    lines = start.removeprefix(BOM_UTF8).splitlines()
+    is_table = sum(bool(set(line) & set(b",;\t| ")) for line in lines) > 1
+    if start.startswith(ZIP) or (is_table and not OUR_HEADERS.fullmatch(lines[0])):
         kind = "a workbook" if start.startswith(ZIP) else "a table that bivcs did not write"
         raise ValueError(f"{target} is {kind}, and may hold data; choose another name, or move it")
 

@@ -87,7 +87,10 @@ def _median(analysis: Analysis, axis: TimeAxis) -> str:
         doubt = f"95% interval {axis.text(high)} or earlier"
     else:
         doubt = "its 95% interval has no ends"
-    if math.isfinite(median) and followed(fit.data, axis.number).doubts(median) == EDGE:
+    event = followed(fit.data, axis.number)
+    if (joined := event.joined_at()) is not None and joined <= median < math.inf:
+        return f"No median of {axis.event} is given, since it would rest on the closed ends."
+    if math.isfinite(median) and event.doubts(median) == EDGE:
         return f"The median of {axis.event} is not settled, at the edge of the data ({doubt})."
     if math.isfinite(median):
         return (
