@@ -88,7 +88,7 @@ def test_the_last_of_a_few_times_has_a_binomial_interval_with_the_stated_freedom
 
         return brentq(lambda p: statistic(p) - chi2.ppf(0.95, freedom), 0.5, 0.9)
 
-    assert lower_end(1) == pytest.approx(binomial(1), abs=CLOSE)
+    assert lower_end(3) == pytest.approx(binomial(1), abs=CLOSE)
     # Those without the event are 90, 90, 90 and 10 at four times.
     depth = min(1 / 4 + 1 / 3 + 1 / 2 + 1, 90 / 280 + 90 / 190 + 90 / 100 + 1)
     assert lower_end(4) == pytest.approx(binomial(1 + 2 * (depth - np.log(4))), abs=CLOSE)

@@ -25,6 +25,8 @@ from .quadrants import EARLIEST, standard_corners
 STAGES = math.log(4), math.log(20), math.inf
 # Degrees of freedom for each unit of depth beyond the first stage, chosen by simulation.
 FREEDOM_PER_DEPTH = 2
+# So few inspection times leave no room for a run of steps. Nor do exact times have any.
+FEW_TIMES = 3
 
 
 class Edge:
@@ -69,9 +71,10 @@ def _stages(intervals: Floats, counts: Ints) -> tuple[list[float], list[float]]:
     """Return the last time of each stage of one event, and its depth."""
     left, right = intervals.T
     latest = -EARLIEST
-    if not ((left < right) & (right < math.inf)).any():  # Exact times have no lucky steps.
-        return [latest] * len(STAGES), [0] * len(STAGES)
     times = np.unique(intervals[np.isfinite(intervals)])
+    are_exact = not ((left < right) & (right < math.inf)).any()  # Or else right-censored.
+    if are_exact or len(times) <= FEW_TIMES:
+        return [latest] * len(STAGES), [0] * len(STAGES)
     # Repeated visits show only the inspections next to an event, but the censored show their last.
     censored = right == math.inf
     depths = np.minimum(
