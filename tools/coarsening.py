@@ -4,10 +4,11 @@ import numpy as np
 from calibration import Floats, name
 
 import bivcs_lib as bivcs
+from bivcs_lib.data.observations import finite_ends
 from bivcs_lib.simulation import Model
 
 DESIGNS = ("right-censored", "exact and current status")
-# These lie on the lines of every grid that coarsen chooses here.
+# The coarsened fit is read at the lines of its grid that are nearest to these.
 POINTS = [(0.6, 0.6), (0.2, np.inf)]
 COLUMNS = [f"{kind} {name(point)}" for kind in ("plain", "coarsened", "hit") for point in POINTS]
 # Beyond this size the plain fit takes too long.
@@ -30,8 +31,18 @@ def errors(model: Model, design: str, n: int, rng: np.random.Generator) -> Float
     """Return the errors of the plain and the coarsened MLE, and if the latter's intervals hit."""
     data = observe(model, design, n, rng)
     t, u = np.transpose(POINTS)
-    truth = model.cdf(t, u)
-    plain = bivcs.mle(data).cdf(t, u) if n <= LARGEST_PLAIN else np.full(len(t), np.nan)
+    plain = np.full(len(t), np.nan)
+    if n <= LARGEST_PLAIN:
+        plain = bivcs.mle(data).cdf(t, u) - model.cdf(t, u)
     fit = bivcs.mle(data.coarsen())
-    low, high = bivcs.likelihood_interval(fit, t, u, n_jobs=1, progress=False)
-    return np.concatenate((plain - truth, fit.cdf(t, u) - truth, (low <= truth) & (truth <= high)))
+    t, u = _on_lines(t, data, fit, 0), _on_lines(u, data, fit, 1)
+    truth, (low, high) = model.cdf(t, u), bivcs.likelihood_interval(fit, t, u, progress=False)
+    return np.concatenate((plain, fit.cdf(t, u) - truth, (low <= truth) & (truth <= high)))
+
+
+def _on_lines(times: Floats, data: bivcs.Observations, fit: bivcs.MLEResult, axis: int) -> Floats:
+    """Move finite times to the nearest lines, if this axis was coarsened."""
+    lines = finite_ends(fit.data.rectangles, axis)
+    if np.array_equal(lines, finite_ends(data.rectangles, axis)):
+        return times
+    return np.where(np.isfinite(times), lines[abs(lines - times[:, None]).argmin(axis=1)], times)

@@ -92,3 +92,11 @@ def test_a_solution_runs_to_the_next_heading():
         "{solution-end}",
         "## More",
     ]
+
+
+@pytest.mark.parametrize("chapter", sorted(BOOK.glob("chapters/*.ipynb")), ids=lambda p: p.stem)
+def test_each_chapter_names_the_modules_that_it_explains(chapter):
+    (line,) = re.findall(r"^\*\*In the library\.\*\*.*", markdown(chapter), re.M)
+    modules = re.findall(r"`([\w/]+\.py)`", line)
+    assert 2 <= len(modules) <= 3
+    assert all((BOOK.parent / "bivcs_lib" / module).is_file() for module in modules)
