@@ -36,11 +36,13 @@ from .estimators.sieve import random_sieve, sieved_mle
 from .estimators.smle import smle
 from .estimators.smooth_result import SMLEResult
 from .inference.bootstrap import BootstrapResult, bootstrap
+from .inference.comparison import GroupComparison, compare_groups
 from .inference.copula import CopulaResult, fit_copula
 from .inference.independence import IndependenceResult, independence_test
 from .inference.interval import ConfidenceInterval
 from .inference.likelihood import likelihood_interval, likelihood_ratio
 from .inference.margins import margin_table, quantile_interval
+from .inference.means import mean_interval, prevalence_interval
 from .inference.order import order_interval
 
 if TYPE_CHECKING:
@@ -56,6 +58,7 @@ __all__ = [
     "CopulaResult",
     "EdgeWarning",
     "EmptyWindowWarning",
+    "GroupComparison",
     "InconsistencyWarning",
     "IndependenceResult",
     "LeastSquaresResult",
@@ -68,6 +71,7 @@ __all__ = [
     "SMLEResult",
     "SlowFitWarning",
     "bootstrap",
+    "compare_groups",
     "datasets",
     "fit_copula",
     "independence_test",
@@ -76,9 +80,11 @@ __all__ = [
     "likelihood_ratio",
     "margin_table",
     "maximal_intersections",
+    "mean_interval",
     "mle",
     "order_interval",
     "plug_in",
+    "prevalence_interval",
     "quantile_interval",
     "random_sieve",
     "read_csv",

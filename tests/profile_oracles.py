@@ -2,6 +2,7 @@
 
 import brute_force
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.optimize import brentq, isotonic_regression, linprog, minimize
 from scipy.special import xlogy
 from scipy.stats import chi2
@@ -60,6 +61,49 @@ def order_cells(data):
     times = np.unique([ends - 0.4, ends - 0.2, ends, ends + 0.2, ends + 0.4])
     member = brute_force.membership(data.rectangles, data.closed, times, times)
     return _useful_columns(member, times[:, None] < times)
+
+
+def mean_cells(data, g, extra=()):
+    """Each distinct column of H twice, with the least and the greatest g(x, y) that it allows."""
+    ends = np.unique(np.r_[data.rectangles[np.isfinite(data.rectangles)], extra, -99, 99])
+    times = np.unique([ends - 1e-9, ends, ends + 1e-9])
+    member = brute_force.membership(data.rectangles, data.closed, times, times)
+    H, which = np.unique(member.reshape(len(member), -1), axis=1, return_inverse=True)
+    values = np.broadcast_to(g(times[:, None], times), member.shape[1:]).ravel()
+    extremes = [pick(values[which.ravel() == j]) for pick in (min, max) for j in range(H.shape[1])]
+    return np.hstack((H, H)).astype(float), np.array(extremes)
+
+
+def greatest_sum(samples, critical):
+    """Maximise a sum of means, over distributions whose statistics add up to the critical value.
+
+    Each sample is H, the values of g, the counts, and the greatest log-likelihood.
+    """
+    Hs, values, counts, tops = zip(*samples, strict=True)
+    H, g, f = block_diag(*Hs), np.concatenate(values), np.concatenate(counts)
+    totals = block_diag(*(np.ones(len(each)) for each in values))
+    slack = {
+        "type": "ineq",
+        "fun": lambda p: f @ np.log(H @ p) - sum(tops) + critical / 2,
+        "jac": lambda p: (f / (H @ p)) @ H,
+    }
+    whole = {"type": "eq", "fun": lambda p: totals @ p - 1, "jac": lambda _: totals}
+    p, best = totals.T @ (1 / totals.sum(axis=1)), -np.inf
+    for _ in range(10):  # It can stall far from the top, so it starts again from near there.
+        found = minimize(
+            lambda p: (-g @ p, -g),
+            p,
+            jac=True,
+            method="SLSQP",
+            bounds=[(1e-12, 1)] * len(g),
+            constraints=[slack, whole],
+            options={"ftol": 1e-11, "maxiter": 500},
+        )
+        is_allowed = slack["fun"](found.x) > -1e-7 and abs(whole["fun"](found.x)).max() < 1e-8
+        if is_allowed and -found.fun < best + 1e-8:
+            break
+        p, best = 0.99 * found.x + 0.01 * p, -found.fun if is_allowed else best
+    return best
 
 
 def _useful_columns(member, inside):

@@ -28,6 +28,7 @@ DOORS = {
     "data.observations": {"app", "diagnostics"},
     "estimators.result": {"diagnostics"},
     "estimators.smooth_result": {"diagnostics"},
+    "inference.comparison": {"diagnostics"},
     "inference.copula": {"diagnostics"},
     "display.__init__": {"app"},
     "__init__": {"app"},

@@ -44,6 +44,14 @@ def time_text(time: float, digits: int) -> str:
     return f"{time:.{digits}g}".replace("inf", "∞")
 
 
+def range_text(low: float, high: float) -> str:
+    """Write '5.9 to 7.0', with the decimals that show two digits of the width."""
+    size = max(abs(low), abs(high))
+    width = high - low if high - low > 1e-4 * size else size / 100 or 1
+    decimals = max(1 - math.floor(math.log10(width)), 0)
+    return f"{low:z.{decimals}f} to {high:z.{decimals}f}"
+
+
 def interval(left: float, right: float, closed: str, digits: int | None = None) -> str:
     """Write an interval with its brackets, or an exact value on its own."""
     ends = np.array([left, right])

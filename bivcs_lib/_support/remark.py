@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-Part = Literal["data", "estimate", "smoothing", "association"]
+Part = Literal["data", "estimate", "smoothing", "association", "groups"]
 # Writes the option with this name, set to this value.
 Wording = Callable[[str, object], str]
 # Each of these options is only ever advised with one value.
@@ -37,7 +37,7 @@ class Remark:
         What it is about, such as ``"falling share"``. Test this, and not the text.
     severity : {"note", "caution"}
         A caution says that the result may mislead, and what to do about it.
-    part : {"data", "estimate", "smoothing", "association"}
+    part : {"data", "estimate", "smoothing", "association", "groups"}
         The part of an analysis that it concerns.
     """
 

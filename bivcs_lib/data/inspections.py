@@ -1,8 +1,8 @@
-"""Current status data among rectangles: how to recognise them."""
+"""The inspections behind the rectangles, and how to recognise current status data."""
 
 import numpy as np
 
-from .._support.arrays import Floats
+from .._support.arrays import Floats, Ints
 
 
 def starts_at_zero(intervals: Floats) -> bool:
@@ -41,3 +41,13 @@ def have_one_time(rectangles: Floats) -> bool:
         return False
     complete = ~np.isnan(t) & ~np.isnan(u)
     return bool(complete.any() and (t == u)[complete].all())
+
+
+def inspection_weights(rectangles: Floats, counts: Ints, axis: int) -> Floats:
+    """Return the finite ends of one event, and below them the subjects that each stands for."""
+    intervals = rectangles[:, 2 * axis : 2 * axis + 2]
+    is_inspection = np.isfinite(intervals)
+    if starts_at_zero(intervals):
+        is_inspection &= intervals > 0
+    rows = np.nonzero(is_inspection)[0]
+    return np.array([intervals[is_inspection], counts[rows] / is_inspection.sum(axis=1)[rows]])

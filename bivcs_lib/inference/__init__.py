@@ -1,9 +1,11 @@
-"""Confidence intervals, and the association of the two events.
+"""Confidence intervals, comparisons of groups, and the association of the two events.
 
-Read in this order: ``quadrants`` and ``regions`` say which set a question is about, ``priced``
-maximises the likelihood with a price on that set, ``profile`` searches for the right price,
-``edges`` gives the critical value, and ``likelihood``, ``margins`` and ``order`` hold the public
-functions.
+Read in this order: ``quadrants`` and ``targets`` say which function a question is about,
+``priced`` maximises the likelihood with a price on it, ``profile`` searches for the right price,
+``edges`` gives the critical value, and ``likelihood``, ``margins``, ``order`` and ``means`` hold
+the public functions.
+
+``comparison`` compares groups: by adding up their profiles in ``splits``, or by ``score_tests``.
 
 For the association, ``alone`` fits each event by itself, ``independence`` tests with those margins,
 and ``copula`` joins them by one of the ``families``. ``bootstrap`` serves the SMLE.

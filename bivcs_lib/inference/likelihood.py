@@ -20,7 +20,7 @@ from .interval import ConfidenceInterval, warn_if_inconsistent
 from .priced import Likelihood
 from .profile import TOLERANCE, Bounds, Profile, statistic_is_certain
 from .quadrants import fixed_probability, quadrant_at, standard_corners
-from .regions import Quadrant
+from .targets import Quadrant
 
 # A task is a run of neighbouring points: at most so many, and about so many rows in all.
 POINTS_PER_TASK, ROWS_PER_TASK = 10, 500_000
@@ -207,16 +207,16 @@ def _statistic(likelihood: Likelihood, survival: bool, hypothesis: Floats) -> Bo
         return Bounds(0, 0) if value == fixed else Bounds(math.inf, math.inf)
     if _is_ruled_out(likelihood.boxes, quadrant, value):
         return Bounds(math.inf, math.inf)
-    upwards = value > likelihood.mle.probability(Quadrant(quadrant))
-    profile = Profile(likelihood, Quadrant(quadrant), upwards, neighbour=None)
+    upwards = value > likelihood.mle.mean(Quadrant(quadrant))
+    profile = Profile(likelihood, Quadrant(quadrant), upwards)
     return profile.statistic(value if upwards else 1 - value)
 
 
 def _is_ruled_out(boxes: Floats, quadrant: Floats, value: float) -> bool:
     """Say whether the value would leave some subject's rectangle with no probability."""
     if value == 0:  # Is one wholly inside?
-        contains = Quadrant(quadrant).contains
-        return bool((contains(boxes[:, ::2]) & contains(boxes[:, 1::2])).any())
+        inside = Quadrant(quadrant).values
+        return bool((inside(boxes[:, ::2]) * inside(boxes[:, 1::2])).any())
     if value == 1:  # Is one wholly outside?
         return bool(((boxes[:, ::2] > quadrant[1::2]) | (boxes[:, 1::2] < quadrant[::2])).any())
     return False
@@ -251,11 +251,11 @@ def choose_critical_value(confidence_level: float, critical_value: float | None)
     return float(critical_value)
 
 
-def warn_unless(certain: list[bool], noun: str) -> None:
+def warn_unless(certain: list[bool], noun: str, stacklevel: int = 3) -> None:
     """Warn, once, of the results whose two bounds did not meet."""
     if not all(certain):
         message = (
             f"the bounds did not meet to within {TOLERANCE:g} for {certain.count(False):,} of "
             f"{count_of(len(certain), noun)}; the more cautious bound is returned"
         )
-        warn(ConvergenceWarning(message), stacklevel=3)
+        warn(ConvergenceWarning(message), stacklevel=stacklevel)

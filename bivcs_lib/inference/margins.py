@@ -22,7 +22,7 @@ from .likelihood import PATIENCE, likelihood_interval, likelihood_of, warn_unles
 from .priced import Likelihood
 from .profile import TOLERANCE, Profile
 from .quadrants import deciding_times, on_margin, quadrant_at
-from .regions import Quadrant
+from .targets import Quadrant
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -101,7 +101,7 @@ def _crossing(
     def bound(t: float, u: float) -> float:
         reading = np.array([t, u])
         quadrant = Quadrant(quadrant_at(reading, survival=False))
-        profile = Profile(likelihood, quadrant, upwards, neighbour=None)
+        profile = Profile(likelihood, quadrant, upwards)
         inner, outer = profile.end(edges[upwards].critical_value(reading), rival)
         certain.append(outer - inner <= TOLERANCE or not inner <= rival <= outer)
         return outer

@@ -16,7 +16,7 @@ from ..estimators.result import MLEResult
 from .interval import ConfidenceInterval, warn_if_inconsistent
 from .likelihood import choose_critical_value, likelihood_of, warn_unless
 from .profile import TOLERANCE, Profile
-from .regions import AboveDiagonal
+from .targets import AboveDiagonal
 
 # With more distinct times than this, shared visits are pooled into so many groups.
 MOST_TIMES, GROUPS = 24, 12
@@ -74,7 +74,7 @@ def order_interval(
         likelihood = likelihood_of(any_mle(pooled))
     with one_thread():
         outside, inside = (
-            Profile(likelihood, AboveDiagonal(), upwards, neighbour=None).end(critical_value)
+            Profile(likelihood, AboveDiagonal(), upwards).end(critical_value)
             for upwards in (False, True)
         )
     warn_unless([end.outer - end.inner <= TOLERANCE for end in (outside, inside)], "end")

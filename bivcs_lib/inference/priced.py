@@ -1,14 +1,15 @@
-"""The likelihood with a price on a region Q: a unit of mass costs π inside it, and 1 outside.
+"""The likelihood with a price on a function g: a unit of mass costs 1 + (π − 1) g(x, y).
 
-This is the solver's own problem. Its Fenchel condition is D + (1 − π) 1_Q ≤ 1, so the sweep sees
-one more rectangle if Q is a quadrant, and otherwise a few, each with the weight 1 − π.
+If g is 1 on a quadrant and 0 off it, mass costs π inside and 1 outside. This is the solver's own
+problem. Its Fenchel condition is D + (1 − π) g ≤ 1, so the sweep sees one more rectangle for a
+quadrant, and otherwise as many as make up g.
 
 Likelihoods are measured by G = Π (P_i / P̂_i)^(w_i), the likelihood ratio to the power 1 / n. The
-*profile* is the greatest G among distributions with F(Q) = θ, and it is concave in θ. Any masses
+*profile* is the greatest G among distributions with ∫ g dF = θ, and it is concave in θ. Any masses
 p give a point on or below it, and also a line above it. For by the inequality between the
 geometric and the arithmetic mean, every distribution F has
 
-    G(F) ≤ G(p) ∫ D_p dF ≤ G(p) {1 + gap + (π − 1) F(Q)}.
+    G(F) ≤ G(p) ∫ D_p dF ≤ G(p) {1 + gap + (π − 1) ∫ g dF}.
 
 The point lies on the line when p is the maximiser.
 """
@@ -25,7 +26,7 @@ from ..solver.newton import ascend
 from ..solver.ranks import close_ends, on_grid, useful_lines
 from ..solver.shapes import Rectangles
 from ..solver.sweep import Sweep, blocks_for
-from .regions import Region
+from .targets import Target
 
 # The bounds hold for any masses, so a solve that is cut short only makes them less tight.
 MAX_ITERATIONS = 200
@@ -37,27 +38,35 @@ class Masses(NamedTuple):
     points: Floats
     masses: Floats
 
-    def probability(self, region: Region) -> float:
-        """Return the share of the mass that lies in a region."""
-        return float(self.masses[region.contains(self.points)].sum() / self.masses.sum())
+    def mean(self, target: Target) -> float:
+        """Return the mean of g, once the masses are scaled to a distribution."""
+        return float(self.masses @ target.values(self.points) / self.masses.sum())
 
 
 class Likelihood:
-    """What all regions share: the data as closed rectangles, and their MLE."""
+    """What all targets share: the data as closed rectangles, and their MLE."""
 
     def __init__(self, fit: MLEResult) -> None:
         self.counts, self.n = fit.data.counts, fit.data.n_subjects
         self.boxes = close_ends(fit.data.rectangles, fit.data.closed)
         self.lines = [useful_lines(self.boxes[:, k], self.boxes[:, k + 1]) for k in (0, 2)]
         self.mle = Masses(fit.rectangles[:, 1::2], fit.masses)
+        self.places = close_ends(fit.rectangles, fit.data.closed)
         self.maximum = fit.log_likelihood / self.n
+
+    def furthest_mle(self, target: Target, upwards: bool) -> Masses:
+        """Move each mass to the corner of its rectangle where g is greatest, or else least."""
+        corners = np.stack([self.places[:, [x, y]] for x in (1, 0) for y in (3, 2)])
+        values = target.values(corners.reshape(-1, 2)).reshape(4, -1)
+        best = values.argmax(axis=0) if upwards else values.argmin(axis=0)
+        return Masses(corners[best, np.arange(len(best))], self.mle.masses)
 
 
 class Trial(NamedTuple):
     """The best masses found at one price, and what they say about the profile.
 
-    The price favours one side of the region's edge, the inside or the outside. ``share`` is the
-    probability of that side, and ``discount`` is |log π|. The profile is at least ``height`` at
+    The price favours one *side*, g or 1 − g: for a quadrant, the inside or the outside. ``share``
+    is the mean of that side, and ``discount`` is |log π|. The profile is at least ``height`` at
     this share, and at every share s it is at most ``intercept − slope * s``.
     """
 
@@ -69,23 +78,23 @@ class Trial(NamedTuple):
     found: Masses
 
 
-class PricedRegion:
-    """A region Q, whose mass the price pushes up if ``upwards``, and otherwise down."""
+class PricedTarget:
+    """A function g, whose mean the price pushes up if ``upwards``, and otherwise down."""
 
     def __init__(
-        self, likelihood: Likelihood, region: Region, upwards: bool, start: Masses
+        self, likelihood: Likelihood, target: Target, upwards: bool, start: Masses
     ) -> None:
-        self.likelihood, self.region, self.upwards = likelihood, region, upwards
+        self.likelihood, self.target, self.upwards = likelihood, target, upwards
         self.xs, self.ys = self._lines(0, start), self._lines(1, start)
         size = len(self.xs), len(self.ys)
         self.rectangles = Rectangles(on_grid(likelihood.boxes, self.xs, self.ys), *size)
         self.weights = self.rectangles.merge(likelihood.counts) / likelihood.n
-        self.pieces = region.pieces(self.xs, self.ys)
-        self.sweep = Sweep(np.vstack((self.rectangles.ranks, self.pieces)), *size)
+        pieces, self.piece_heights = target.pieces(self.xs, self.ys)
+        self.sweep = Sweep(np.vstack((self.rectangles.ranks, pieces)), *size)
 
     def _lines(self, axis: int, start: Masses) -> Floats:
-        """Return the MLE's grid lines, those that the region needs, and those of the start."""
-        needed = self.region.lines(self.likelihood.boxes, axis, self.upwards)
+        """Return the MLE's grid lines, those that the target needs, and those of the start."""
+        needed = self.target.lines(self.likelihood.boxes, axis, self.upwards)
         return np.unique(
             np.concatenate((self.likelihood.lines[axis], needed, start.points[:, axis]))
         )
@@ -94,19 +103,20 @@ class PricedRegion:
         return np.column_stack((self.xs[points[:, 0]], self.ys[points[:, 1]]))
 
     def share(self, found: Masses) -> float:
-        """Return the probability that some masses give to the favoured side."""
-        inside = found.probability(self.region)
-        return inside if self.upwards else 1 - inside
+        """Return the mean of the favoured side under some masses."""
+        mean = found.mean(self.target)
+        return mean if self.upwards else 1 - mean
 
     def solve(self, discount: float, start: Masses, accuracy: float) -> Trial:
         """Maximise at one price, until the line is within ``accuracy`` of the point, sideways."""
         price = math.exp(-discount if self.upwards else discount)
 
         def costs_at(points: Ints) -> Floats:
-            return np.where(self.region.contains(self._real(points)), price, 1.0)
+            g = self.target.values(self._real(points))
+            return price * g + (1 - g)
 
         def search(heights: Floats, n_points: int) -> tuple[Ints, Floats]:
-            heights = np.append(heights, np.full(len(self.pieces), 1 - price))
+            heights = np.append(heights, (1 - price) * self.piece_heights)
             return self.sweep.maxima(heights, blocks_for(n_points), floor=1)
 
         x, y = start.points.T

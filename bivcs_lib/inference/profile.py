@@ -10,8 +10,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .priced import Likelihood, PricedRegion, Trial
-from .regions import Region
+from .priced import Likelihood, PricedTarget, Trial
+from .targets import Target
 
 # The two bounds on an end, or on a statistic, must come this close.
 TOLERANCE = 1e-4
@@ -62,46 +62,60 @@ class Chord(NamedTuple):
 
 
 class Profile:
-    """One side of the profile of one region. It may start where a ``neighbour`` ended."""
+    """One side of the profile of one target. It may start where a ``neighbour`` ended.
+
+    It keeps its trials, so that each further question costs less.
+    """
 
     def __init__(
-        self, likelihood: Likelihood, region: Region, upwards: bool, neighbour: Trial | None
+        self, likelihood: Likelihood, target: Target, upwards: bool, neighbour: Trial | None = None
     ) -> None:
         self.n, self.neighbour = likelihood.n, neighbour
-        self.start = neighbour.found if neighbour else likelihood.mle
-        self.problem = PricedRegion(likelihood, region, upwards, self.start)
+        mle = likelihood.furthest_mle(target, upwards)
+        self.start = neighbour.found if neighbour else mle
+        self.problem = PricedTarget(likelihood, target, upwards, self.start)
         # Two points cost nothing: the MLE, and the share 1, where the height is at least 0.
-        share = self.problem.share(likelihood.mle)
+        share = self.problem.share(mle)
         self.mle = Trial(discount=0, share=share, height=1, intercept=1, slope=0, found=self.start)
         self.extreme = self.mle._replace(discount=math.inf, share=1, height=0)
         self.trials: list[Trial] = []
         self.last_doubt = math.inf
 
-    def end(self, critical_value: float, rival: float | None = None) -> Bounds:
+    def furthest(self, critical_value: float) -> float:
+        """Return the share beyond which the lines so far prove the statistic to be greater."""
+        goal = math.exp(-self._allowed_loss(critical_value))
+        return min([1.0] + [(trial.intercept - goal) / trial.slope for trial in self.trials])
+
+    def floor(self, share: float) -> float:
+        """Return the least statistic that the lines so far allow at a share."""
+        return 2 * self.n * _loss(self._highest(share))
+
+    def end(
+        self, critical_value: float, rival: float | None = None, tolerance: float = TOLERANCE
+    ) -> Bounds:
         """Bound the greatest share whose likelihood ratio statistic is at most the critical value.
 
         If the question is only whether that exceeds a ``rival``, stop as soon as it is answered.
         """
-        loss = min(max(critical_value / (2 * self.n), ROUNDING), -math.log(ROUNDING))
+        loss = self._allowed_loss(critical_value)
         goal = math.exp(-loss)
 
         def progress(trial: Trial) -> float:
             return math.sqrt(_loss(trial.height) / _loss(goal))
 
-        outer = 1.0
+        self.last_doubt, most_trials = math.inf, len(self.trials) + MAX_TRIALS
         while True:
             chord = max(self._chords(progress), key=lambda chord: chord.share_at(goal))
-            inner = chord.share_at(goal)
+            inner, outer = chord.share_at(goal), self.furthest(critical_value)
             reach = min(outer - self.mle.share, math.sqrt(loss)) if critical_value > 0 else 1
-            located = outer - inner <= min(TOLERANCE, max(reach / 100, FINEST))
+            located = outer - inner <= min(tolerance, max(reach / 100, FINEST))
             answered = rival is not None and not inner <= rival <= outer
-            if located or answered or len(self.trials) == MAX_TRIALS:
+            if located or answered or len(self.trials) == most_trials:
                 return Bounds(inner, min(max(inner, outer), 1.0))
-            trial = self._try(progress, chord, doubt=outer - inner, guess=math.sqrt(2 * loss))
-            outer = min(outer, (trial.intercept - goal) / trial.slope)
+            self._try(progress, chord, doubt=outer - inner, guess=math.sqrt(2 * loss))
 
-    def statistic(self, share: float) -> Bounds:
-        """Bound the likelihood ratio statistic of a share that is at least the MLE's."""
+    def statistic(self, share: float, tolerance: float = TOLERANCE) -> Bounds:
+        """Bound the likelihood ratio statistic of the hypothesis that the share is this or more."""
         distance = share - self.mle.share
         if distance <= 0:
             return Bounds(0, 0)
@@ -112,17 +126,21 @@ class Profile:
         def merit(chord: Chord) -> tuple[float, float]:
             return chord.height_at(share), chord.discount()  # At the share 1, many are equal.
 
-        highest, doubt = 1.0, distance
+        self.last_doubt, most_trials = math.inf, len(self.trials) + MAX_TRIALS
         while True:
             chord = max(self._chords(progress), key=merit)
-            lowest = chord.height_at(share)
-            bounds = Bounds(2 * self.n * _loss(lowest), 2 * self.n * _loss(highest))
-            if statistic_is_certain(bounds) or len(self.trials) == MAX_TRIALS:
+            lowest, highest = chord.height_at(share), self._highest(share)
+            bounds = Bounds(2 * self.n * _loss(lowest), self.floor(share))
+            if statistic_is_certain(bounds, tolerance) or len(self.trials) == most_trials:
                 return bounds
-            if self.trials:
-                doubt = (highest - lowest) / self.trials[-1].slope
-            trial = self._try(progress, chord, doubt, guess=distance)
-            highest = min(highest, trial.intercept - trial.slope * share)
+            doubt = (highest - lowest) / self.trials[-1].slope if self.trials else distance
+            self._try(progress, chord, doubt, guess=distance)
+
+    def _allowed_loss(self, critical_value: float) -> float:
+        return min(max(critical_value / (2 * self.n), ROUNDING), -math.log(ROUNDING))
+
+    def _highest(self, share: float) -> float:
+        return min([1.0] + [trial.intercept - trial.slope * share for trial in self.trials])
 
     def _chords(self, progress: Progress) -> list[Chord]:
         points = [self.mle, self.extreme, *self.trials]
@@ -130,7 +148,7 @@ class Profile:
         past = [point for point in points if progress(point) >= 1]
         return [Chord(first, second) for first in short for second in past]
 
-    def _try(self, progress: Progress, chord: Chord, doubt: float, guess: float) -> Trial:
+    def _try(self, progress: Progress, chord: Chord, doubt: float, guess: float) -> None:
         """Solve at one more price. ``doubt`` is the distance between the bounds, as a share."""
         if self.trials:
             last = self.trials[-1]
@@ -145,7 +163,6 @@ class Profile:
         discount = min(max(discount, LEAST_DISCOUNT), MOST_DISCOUNT)
         self.trials.append(self.problem.solve(discount, start, min(doubt / 10, COARSEST)))
         self.last_doubt = doubt
-        return self.trials[-1]
 
     def _secant(self, progress: Progress) -> float:
         """Return the discount at which the last two trials suggest that the progress is 1."""
@@ -156,9 +173,9 @@ class Profile:
         return max(last.discount + (1 - progress(last)) * run / rise, last.discount / MOST_FACTOR)
 
 
-def statistic_is_certain(bounds: Bounds) -> bool:
+def statistic_is_certain(bounds: Bounds, tolerance: float = TOLERANCE) -> bool:
     """Say whether the bounds on a statistic agree, in their decimals or, above 1, their digits."""
-    return bounds.inner <= bounds.outer + TOLERANCE * max(bounds.outer, 1)
+    return bounds.inner <= bounds.outer + tolerance * max(bounds.outer, 1)
 
 
 def _loss(height: float) -> float:

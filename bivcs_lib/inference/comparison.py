@@ -1,0 +1,287 @@
+"""Do groups differ? The likelihood ratio test of one prevalence, on common inspections."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc
+
+from .._support.arguments import proper_level, which_axis
+from .._support.arrays import Floats, Immutable
+from .._support.errors import NotApplicable
+from .._support.phrases import Summary
+from .._support.remark import Remark
+from .._support.threads import one_thread
+from ..data.observations import Observations, followed
+from ..estimators.mle import mle
+from ..estimators.result import MLEResult
+from ..solver.ranks import close_ends
+from .edges import freedom_of_mean, raised_quantile
+from .interval import warn_if_inconsistent
+from .likelihood import choose_critical_value, likelihood_of, warn_unless
+from .means import (
+    MEAN_TOLERANCE,
+    MeanInterval,
+    choose_window,
+    lead_text,
+    require_seen,
+    restricted_mean,
+    share_without,
+)
+from .profile import TOLERANCE, Profile, statistic_is_certain
+from .score_tests import ScoreTest, score_test
+from .splits import SUM_TOLERANCE, Valley, least_sum, widest_split
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Groups were inspected at unlike times if their edges add more degrees of freedom than this.
+UNLIKE = 0.25
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class GroupComparison(Immutable):
+    """What :func:`compare_groups` returns. It prints as a table.
+
+    Attributes
+    ----------
+    fits : dict
+        Each group's MLE, by its name.
+    axis : int
+    statistic : float
+        The likelihood ratio statistic, to within 0.001, or that share of it above 1.
+    df : float
+        One less than the number of groups. It is more if they were inspected at unlike times, and
+        there is too little overlap for a score test.
+    score_test : (name, statistic) or None
+        The test that takes over if the groups were inspected at unlike times.
+    pvalue : float
+        The χ² tail at the score test's statistic if there is one, and otherwise at ``statistic``.
+    confidence_level : float
+    """
+
+    fits: dict[Hashable, MLEResult]
+    axis: int
+    statistic: float
+    df: float
+    score_test: ScoreTest | None
+    pvalue: float
+    confidence_level: float
+    #: For each group, its prevalence with the masses as late and as early as they can be.
+    _placed: Floats
+    #: For each group, the two ends of its interval.
+    _ends: Floats
+
+    @property
+    def remarks(self) -> tuple[Remark, ...]:
+        """What the summary says about how far the comparison can be trusted."""
+        from ..diagnostics.on_groups import on_comparison
+
+        return tuple(on_comparison(self))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the columns ``group``, ``subjects``, ``prevalence``, ``low`` and ``high``.
+
+        The subjects are those who were inspected for the event. The prevalence is halfway between
+        its values with each mass as early and as late as its rectangle allows.
+        """
+        import pandas as pd
+
+        columns = {"group": list(self.fits), "subjects": self._subjects()}
+        numbers = self._placed.mean(axis=1), *self._ends.T
+        return pd.DataFrame(
+            columns | dict(zip(("prevalence", "low", "high"), numbers, strict=True))
+        )
+
+    def difference_interval(
+        self,
+        window: ArrayLike | None = None,
+        *,
+        groups: Sequence[Hashable] | None = None,
+        confidence_level: float | None = None,
+        critical_value: float | None = None,
+    ) -> MeanInterval:
+        """Compute a confidence interval for one group's restricted mean time less another's.
+
+        Parameters
+        ----------
+        window : (start, stop), optional
+            By default from the first to the last finite end point in the two groups.
+        groups : pair of names, optional
+            The result is the second one's mean less the first's. By default, the first two.
+        confidence_level : float, optional
+            By default that of the table.
+        critical_value : float, optional
+            As for :func:`mean_interval`, whose result and warnings this shares.
+
+        Returns
+        -------
+        low, high : float
+        """
+        level = self.confidence_level if confidence_level is None else confidence_level
+        plain, names = choose_critical_value(level, critical_value), self._pair(groups)
+        fits = [self.fits[name] for name in names]
+        start, stop = window = choose_window(window, [fit.data for fit in fits], [self.axis])
+        for fit in fits:
+            warn_if_inconsistent(fit.data)
+        mean, ends = restricted_mean("xy"[self.axis], window), []
+        first, second = map(likelihood_of, fits)
+        for up in False, True:  # As the second mean goes up, the first goes down.
+            freedom = freedom_of_mean(fits[0].data, mean, not up)
+            freedom += freedom_of_mean(fits[1].data, mean, up)
+            c = raised_quantile(level, freedom) if critical_value is None else plain
+            with one_thread():
+                profiles = Profile(first, mean, not up), Profile(second, mean, up)
+                ends.append(widest_split(*profiles, c, 2 * MEAN_TOLERANCE))
+        warn_unless([end.outer - end.inner <= 2 * MEAN_TOLERANCE for end in ends], "end")
+        lead = (stop - start) * np.array([1 - ends[0].outer, ends[1].outer - 1])
+        words = lead_text(
+            f"{self._event()} in group {names[0]}", f"{self._event()} in group {names[1]}", lead
+        )
+        return MeanInterval.saying(words, lead, window, level, critical_value)
+
+    def _pair(self, groups: Sequence[Hashable] | None) -> list[Hashable]:
+        known = list(self.fits)
+        if groups is None:
+            return known[:2]
+        pair = list(groups) if isinstance(groups, tuple | list) else []
+        if len(pair) != 2 or pair[0] == pair[1] or any(name not in known for name in pair):
+            raise ValueError(f"groups must be two different names from {known}, not {groups!r}")
+        return pair
+
+    def _event(self) -> str:
+        return next(iter(self.fits.values())).data.event_names[self.axis]
+
+    def _subjects(self) -> list[int]:
+        return [int(followed(fit.data, self.axis).counts.sum()) for fit in self.fits.values()]
+
+    def _summary(self) -> Summary:
+        table = [["Group", "Subjects", "Prevalence", f"{100 * self.confidence_level:g}% interval"]]
+        rows = zip(self.fits, self._subjects(), self._placed.mean(axis=1), self._ends, strict=True)
+        for name, n, share, (low, high) in rows:
+            table.append([str(name), f"{n:,}", f"{share:.1%}", f"{low:.1%} to {high:.1%}"])
+        p = "p < 0.001" if self.pvalue < 0.001 else f"p = {self.pvalue:.2g}"
+        is_clear = self.pvalue < 1 - self.confidence_level
+        test, value = self.score_test or ("Likelihood ratio", self.statistic)
+        facts = {
+            f"{test} test": f"χ² = {value:.2f}, df = {self.df:.3g}, {p}",
+            "Result": "the groups differ" if is_clear else "no clear difference between the groups",
+        }
+        title = f"Prevalence of {self._event()}, standardised to the inspection times of all groups"
+        return Summary(title, facts, table, list(map(str, self.remarks)))
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
+
+
+def compare_groups(
+    groups: Mapping[Hashable, MLEResult | Observations],
+    *,
+    axis: int = 0,
+    confidence_level: float = 0.95,
+) -> GroupComparison:
+    """Test whether independent groups have the same prevalence of an event.
+
+    Each group's prevalence is ∫ F dG, for its own F and the inspection times G of all groups
+    together. So the groups need not have been inspected alike. The statistic is the least sum of
+    their likelihood ratio statistics at one common value, and is referred to the χ² law.
+
+    That law fails if one group has few inspections where the others have many. Then p comes from a
+    score test, which the summary names: Mantel and Haenszel's among subjects with similar times for
+    current status data, and otherwise Wilcoxon's. No version of the test can see curves that cross
+    and have the same average. Chapter 13 explains it.
+
+    Parameters
+    ----------
+    groups : mapping
+        From two or more names to each group's MLE, or to its data. Times must be in one unit.
+    axis : {0, 1}
+        The event to compare: 0 for X, and 1 for Y.
+    confidence_level : float
+        For the table's intervals.
+
+    Returns
+    -------
+    GroupComparison
+
+    Warns
+    -----
+    ConvergenceWarning, InconsistencyWarning
+        As for :func:`likelihood_interval`.
+
+    Examples
+    --------
+    >>> ages = [2, 2, 6, 6]
+    >>> town = Observations.from_current_status(ages, delta1=[1, 0, 1, 0], counts=[30, 30, 18, 2])
+    >>> farm = Observations.from_current_status(ages, delta1=[1, 0, 1, 0], counts=[5, 15, 40, 20])
+    >>> compare_groups({"town": town, "farm": farm})
+    Prevalence of X, standardised to the inspection times of all groups
+      Likelihood ratio test:  χ² = 8.65, df = 1, p = 0.0033
+      Result:                 the groups differ
+    <BLANKLINE>
+      Group  Subjects  Prevalence  95% interval
+      town   80        70.0%       59.4% to 78.1%
+      farm   80        45.8%       35.7% to 57.9%
+    """
+    level, axis = proper_level(confidence_level), which_axis(axis)
+    fits = _fits_of(groups, axis)
+    for fit in fits.values():
+        warn_if_inconsistent(fit.data)
+    samples = [fit.data for fit in fits.values()]
+    mean, sides = share_without(samples, axis), (False, True)
+    freedom = np.array([[freedom_of_mean(data, mean, up) for up in sides] for data in samples])
+    valleys, placed, ends = [], [], []
+    with one_thread():
+        for fit, (below, above) in zip(fits.values(), freedom, strict=True):
+            likelihood = likelihood_of(fit)
+            down, up = Profile(likelihood, mean, False), Profile(likelihood, mean, True)
+            valleys.append(Valley(down, up))
+            ends += [up.end(raised_quantile(level, above)), down.end(raised_quantile(level, below))]
+            corners = close_ends(fit.rectangles, fit.data.closed)
+            placed.append([1 - fit.masses @ mean.values(corners[:, k::2]) for k in (1, 0)])
+        bounds, common = least_sum(valleys)
+    warn_unless([end.outer - end.inner <= TOLERANCE for end in ends], "end")
+    warn_unless([statistic_is_certain(bounds, SUM_TOLERANCE)], "statistic")
+    shares = np.array([end.outer for end in ends])
+    intervals = np.column_stack((1 - shares[::2], shares[1::2]))
+
+    df, score = len(fits) - 1, None
+    if freedom.sum() > UNLIKE:
+        score = score_test(samples, axis)
+        # Failing that, allow for the edges into which the common value pushes each group.
+        pushed = freedom[np.array([valley.sides_at(common) for valley in valleys])]
+        if score is None and pushed.any():
+            df += pushed.sum().item()
+    pvalue = float(chdtrc(df, score.statistic if score else bounds.outer))
+    return GroupComparison(
+        fits, axis, bounds.outer, df, score, pvalue, level, np.clip(placed, 0, 1), intervals
+    )
+
+
+def _fits_of(groups: object, axis: int) -> dict[Hashable, MLEResult]:
+    """Check the groups, and fit those that are given as data."""
+    if not isinstance(groups, Mapping):
+        raise ValueError(
+            f'groups must map names to fits, as in {{"girls": fit_a, "boys": fit_b}}, '
+            f"not be a {type(groups).__name__}"
+        )
+    if len(groups) < 2:
+        raise NotApplicable(f"a comparison needs two groups or more, not {len(groups)}")
+    fits = {}
+    for name, group in groups.items():
+        if not isinstance(group, MLEResult | Observations):
+            kind = type(group).__name__
+            raise ValueError(f"group {name!r} must be a result of mle or Observations, not {kind}")
+        fits[name] = group if isinstance(group, MLEResult) else mle(group)
+        try:
+            require_seen(fits[name].data, axis)
+        except NotApplicable as error:
+            raise NotApplicable(f"group {name!r}: {error}") from None
+    return fits
