@@ -91,7 +91,8 @@ def test_the_order_of_the_groups_and_the_unit_do_not_matter():
     turned = bivcs.compare_groups(other, axis=1)
     assert turned.statistic == pytest.approx(result.statistic, rel=2e-3)
     forwards = result.difference_interval((0, 1))
-    assert forwards.low < 1 / 2 - 7 / 12 < forwards.high and "Y in group a" in str(forwards)
+    assert forwards.low < 1 / 2 - 7 / 12 < forwards.high
+    assert "later in group a than in group b" in str(forwards)
     backwards = turned.difference_interval((0, 12))
     assert_allclose(np.divide(backwards, -12)[::-1], forwards, atol=1e-4)
     assert_allclose(turned.difference_interval((0, 12), groups=("a", "b")), -np.flip(backwards))
@@ -121,6 +122,24 @@ def test_wilcoxon_scores_of_exact_times_are_the_ranks():
     groups = [bivcs.Observations.from_intervals(part, part) for part in np.split(times, [100])]
     terms = (np.repeat([0, 1], [100, 50]) - 1 / 3) * (rankdata(times) - 75.5)
     assert score_test(groups, 0) == ("Wilcoxon", pytest.approx(terms.sum() ** 2 / (terms @ terms)))
+
+
+def test_rare_events_at_repeated_visits_with_unequal_dropout():
+    def expected(dropout):
+        """Each of ten yearly visits finds 0.5% with a new event."""
+        years = np.arange(10)
+        at_risk = 5000 * (0.995 * (1 - dropout)) ** years
+        counts = np.append(0.005 * at_risk, 0.995 * at_risk * np.where(years < 9, dropout, 1))
+        ends = np.append(years, years + 1), np.append(years + 1, np.full(10, inf))
+        return bivcs.Observations.from_intervals(*ends, counts=counts.round())
+
+    result = bivcs.compare_groups({"stay": expected(0.1), "leave": expected(0.3)})
+    assert result.pvalue > 0.5 and result.score_test.name == "Wilcoxon"
+
+
+def test_rare_prevalences_keep_their_digits():
+    groups = {"a": coins([1], [80], [2_000_000]), "b": coins([1], [200], [2_000_000])}
+    assert "0.0040%" in str(bivcs.compare_groups(groups))
 
 
 def test_follow_up_that_does_not_overlap():

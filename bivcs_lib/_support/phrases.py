@@ -44,11 +44,16 @@ def time_text(time: float, digits: int) -> str:
     return f"{time:.{digits}g}".replace("inf", "∞")
 
 
-def range_text(low: float, high: float) -> str:
-    """Write '5.9 to 7.0', with the decimals that show two digits of the width."""
+def decimals_for(low: float, high: float) -> int:
+    """Return the decimals that show two digits of a range's width, or three of a single value."""
     size = max(abs(low), abs(high))
-    width = high - low if high - low > 1e-4 * size else size / 100 or 1
-    decimals = max(1 - math.floor(math.log10(width)), 0)
+    width = high - low if high - low > 1e-4 * size else size / 10 or 1
+    return max(1 - math.floor(math.log10(width)), 0)
+
+
+def range_text(low: float, high: float) -> str:
+    """Write '5.9 to 7.0'."""
+    decimals = decimals_for(low, high)
     return f"{low:z.{decimals}f} to {high:z.{decimals}f}"
 
 

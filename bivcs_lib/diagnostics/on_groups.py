@@ -19,7 +19,7 @@ def on_comparison(result: GroupComparison) -> Iterator[Remark]:
     """Yield which test was made and why, and then the groups about which little can be said."""
     unlike = "The groups were inspected at unlike times"
     if result.score_test:
-        text = f"{unlike}, for which this test is safer than the likelihood ratio."
+        text = f"{unlike}, so p compares their curves and not these averages."
         yield note("score test", text, part="groups")
     elif result.df > len(result.fits) - 1:
         text = f"{unlike}, so the test has more degrees of freedom, and errs on the safe side."

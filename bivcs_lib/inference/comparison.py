@@ -13,7 +13,7 @@ from scipy.special import chdtrc
 from .._support.arguments import proper_level, which_axis
 from .._support.arrays import Floats, Immutable
 from .._support.errors import NotApplicable
-from .._support.phrases import Summary
+from .._support.phrases import Summary, decimals_for
 from .._support.remark import Remark
 from .._support.threads import one_thread
 from ..data.observations import Observations, followed
@@ -139,9 +139,8 @@ class GroupComparison(Immutable):
                 ends.append(widest_split(*profiles, c, 2 * MEAN_TOLERANCE))
         warn_unless([end.outer - end.inner <= 2 * MEAN_TOLERANCE for end in ends], "end")
         lead = (stop - start) * np.array([1 - ends[0].outer, ends[1].outer - 1])
-        words = lead_text(
-            f"{self._event()} in group {names[0]}", f"{self._event()} in group {names[1]}", lead
-        )
+        words = f"{self._event()} comes on average {lead_text(lead, 'earlier', 'later')}"
+        words += f" in group {names[0]} than in group {names[1]}"
         return MeanInterval.saying(words, lead, window, level, critical_value)
 
     def _pair(self, groups: Sequence[Hashable] | None) -> list[Hashable]:
@@ -163,7 +162,8 @@ class GroupComparison(Immutable):
         table = [["Group", "Subjects", "Prevalence", f"{100 * self.confidence_level:g}% interval"]]
         rows = zip(self.fits, self._subjects(), self._placed.mean(axis=1), self._ends, strict=True)
         for name, n, share, (low, high) in rows:
-            table.append([str(name), f"{n:,}", f"{share:.1%}", f"{low:.1%} to {high:.1%}"])
+            form = f".{max(decimals_for(100 * low, 100 * high), 1)}%"
+            table.append([str(name), f"{n:,}", f"{share:{form}}", f"{low:{form}} to {high:{form}}"])
         p = "p < 0.001" if self.pvalue < 0.001 else f"p = {self.pvalue:.2g}"
         is_clear = self.pvalue < 1 - self.confidence_level
         test, value = self.score_test or ("Likelihood ratio", self.statistic)
@@ -191,12 +191,13 @@ def compare_groups(
 
     Each group's prevalence is ∫ F dG, for its own F and the inspection times G of all groups
     together. So the groups need not have been inspected alike. The statistic is the least sum of
-    their likelihood ratio statistics at one common value, and is referred to the χ² law.
+    their likelihood ratio statistics at one common value, and is referred to the χ² law. It cannot
+    see curves that cross and have the same average.
 
     That law fails if one group has few inspections where the others have many. Then p comes from a
-    score test, which the summary names: Mantel and Haenszel's among subjects with similar times for
-    current status data, and otherwise Wilcoxon's. No version of the test can see curves that cross
-    and have the same average. Chapter 13 explains it.
+    score test of the hypothesis that the curves are equal, and the summary names it: Mantel and
+    Haenszel's among subjects with similar times for current status data, and otherwise Wilcoxon's.
+    Chapter 13 explains why.
 
     Parameters
     ----------

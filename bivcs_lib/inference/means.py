@@ -69,7 +69,8 @@ def mean_interval(
     Each time is first moved into the window: an earlier one counts as its start, and a later one,
     or an event that never comes, as its stop. The width of the interval falls like n^(−1/2), but
     never below the range over all MLEs, which on a grid of inspections is about one step. A window
-    that reaches beyond follow-up widens it too.
+    that reaches beyond follow-up widens it too. For ``"first"`` and ``"both"`` the width falls more
+    slowly if the two events are inspected at different times.
 
     Each end is a proven outer bound, within 0.00004 of the window's length of the exact one. For
     two events the level rests on simulation.
@@ -119,7 +120,9 @@ def mean_interval(
     names = fit.data.event_names
     if of == "lead":
         ends = (stop - start) * (2 * shares - 1)
-        words = lead_text(*names, ends)
+        # Name the earlier event first, if that is clear.
+        (first, second), lead = (names[::-1], -ends[::-1]) if ends[1] < 0 else (names, ends)
+        words = f"{first} comes on average {lead_text(lead)} {second}"
     else:
         ends = start * (1 - shares) + stop * shares
         words = f"{MEANINGS[of].format(*names)} is {range_text(*ends)}"
@@ -226,12 +229,10 @@ def share_without(samples: Sequence[Observations], axis: int) -> Mean:
     return Mean("xy"[axis], lambda t: before[times.searchsorted(t)] / before[-1])
 
 
-def lead_text(first: str, second: str, lead: Floats) -> str:
-    """Say how long one thing comes before another, given an interval for the second's delay."""
+def lead_text(lead: Floats, earlier: str = "before", later: str = "after") -> str:
+    """Write an interval for a lead, which is positive if it means ``earlier``."""
     low, high = lead
     if low < 0 < high:
-        after, before = range_text(low, high).removeprefix("-").split(" to ")
-        return f"{first} comes on average between {before} before and {after} after {second}"
-    if low < 0:
-        first, second, low, high = second, first, -high, -low
-    return f"{first} comes on average {range_text(low, high)} before {second}"
+        behind, ahead = range_text(low, high).removeprefix("-").split(" to ")
+        return f"between {ahead} {earlier} and {behind} {later}"
+    return f"{range_text(-high, -low)} {later}" if low < 0 else f"{range_text(low, high)} {earlier}"

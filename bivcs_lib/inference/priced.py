@@ -1,15 +1,15 @@
-"""The likelihood with a price on a function g: a unit of mass costs 1 + (π − 1) g(x, y).
+"""The likelihood with a price on a function κ: a unit of mass costs 1 + (π − 1) κ(x, y).
 
-If g is 1 on a quadrant and 0 off it, mass costs π inside and 1 outside. This is the solver's own
-problem. Its Fenchel condition is D + (1 − π) g ≤ 1, so the sweep sees one more rectangle for a
-quadrant, and otherwise as many as make up g.
+If κ is 1 on a quadrant and 0 off it, mass costs π inside and 1 outside. This is the solver's own
+problem. Its Fenchel condition is D + (1 − π) κ ≤ 1, so the sweep sees one more rectangle for a
+quadrant, and otherwise as many as make up κ.
 
 Likelihoods are measured by G = Π (P_i / P̂_i)^(w_i), the likelihood ratio to the power 1 / n. The
-*profile* is the greatest G among distributions with ∫ g dF = θ, and it is concave in θ. Any masses
+*profile* is the greatest G among distributions with ∫ κ dF = θ, and it is concave in θ. Any masses
 p give a point on or below it, and also a line above it. For by the inequality between the
 geometric and the arithmetic mean, every distribution F has
 
-    G(F) ≤ G(p) ∫ D_p dF ≤ G(p) {1 + gap + (π − 1) ∫ g dF}.
+    G(F) ≤ G(p) ∫ D_p dF ≤ G(p) {1 + gap + (π − 1) ∫ κ dF}.
 
 The point lies on the line when p is the maximiser.
 """
@@ -39,7 +39,7 @@ class Masses(NamedTuple):
     masses: Floats
 
     def mean(self, target: Target) -> float:
-        """Return the mean of g, once the masses are scaled to a distribution."""
+        """Return the mean of κ, once the masses are scaled to a distribution."""
         return float(self.masses @ target.values(self.points) / self.masses.sum())
 
 
@@ -55,7 +55,7 @@ class Likelihood:
         self.maximum = fit.log_likelihood / self.n
 
     def furthest_mle(self, target: Target, upwards: bool) -> Masses:
-        """Move each mass to the corner of its rectangle where g is greatest, or else least."""
+        """Move each mass to the corner of its rectangle where κ is greatest, or else least."""
         corners = np.stack([self.places[:, [x, y]] for x in (1, 0) for y in (3, 2)])
         values = target.values(corners.reshape(-1, 2)).reshape(4, -1)
         best = values.argmax(axis=0) if upwards else values.argmin(axis=0)
@@ -65,7 +65,7 @@ class Likelihood:
 class Trial(NamedTuple):
     """The best masses found at one price, and what they say about the profile.
 
-    The price favours one *side*, g or 1 − g: for a quadrant, the inside or the outside. ``share``
+    The price favours one *side*, κ or 1 − κ: for a quadrant, the inside or the outside. ``share``
     is the mean of that side, and ``discount`` is |log π|. The profile is at least ``height`` at
     this share, and at every share s it is at most ``intercept − slope * s``.
     """
@@ -79,7 +79,7 @@ class Trial(NamedTuple):
 
 
 class PricedTarget:
-    """A function g, whose mean the price pushes up if ``upwards``, and otherwise down."""
+    """A function κ, whose mean the price pushes up if ``upwards``, and otherwise down."""
 
     def __init__(
         self, likelihood: Likelihood, target: Target, upwards: bool, start: Masses
@@ -112,8 +112,8 @@ class PricedTarget:
         price = math.exp(-discount if self.upwards else discount)
 
         def costs_at(points: Ints) -> Floats:
-            g = self.target.values(self._real(points))
-            return price * g + (1 - g)
+            kappa = self.target.values(self._real(points))
+            return price * kappa + (1 - kappa)
 
         def search(heights: Floats, n_points: int) -> tuple[Ints, Floats]:
             heights = np.append(heights, (1 - price) * self.piece_heights)

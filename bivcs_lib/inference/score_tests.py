@@ -1,7 +1,8 @@
 """Tests for groups that were inspected at unlike times, where the likelihood ratio is too large.
 
 Each gives every subject a score, which is high for an early event, and asks whether some group has
-more than its share of the total.
+more than its share of the total. The hypothesis is that the groups have one F, which is more than
+one prevalence.
 """
 
 import math
@@ -15,7 +16,7 @@ from ..data.observations import Observations, followed
 from ..solver.ranks import close_ends
 from .alone import EventAlone
 
-# Visits count as repeated if this share of the subjects has two finite ends.
+# Visits count as repeated if more than this share of the events lie between two finite ends.
 REPEATED = 0.05
 # The χ² law needs every contrast between the groups to have this variance: that of four coins.
 LEAST_VARIANCE = 1
@@ -33,7 +34,7 @@ def score_test(samples: Sequence[Observations], axis: int) -> ScoreTest | None:
     events = [followed(data, axis) for data in samples]
     groups = np.repeat(np.arange(len(events)), [len(event.counts) for event in events])
     left, right, counts = (np.concatenate([event[k] for event in events]) for k in range(3))
-    if np.average(np.isfinite(right - left), weights=counts) < REPEATED:
+    if counts @ np.isfinite(right - left) <= REPEATED * (counts @ np.isfinite(right)):
         name, times = "Mantel–Haenszel", np.where(right < math.inf, right, left)
         excess, covariance = _within_strata(times, right < math.inf, counts, groups)
     else:

@@ -1,6 +1,6 @@
-"""The functions g(x, y), between 0 and 1, on which a price can be put. We ask for the mean of g.
+"""The functions κ(x, y), between 0 and 1, on which a price can be put. We ask for the mean of κ.
 
-For a probability, g is 1 on a set and 0 off it. For a restricted mean it rises with the times.
+For a probability, κ is 1 on a set and 0 off it. For a restricted mean it rises with the times.
 """
 
 import math
@@ -19,16 +19,16 @@ TERMS = {"x": (1, 0, 0), "y": (0, 1, 0), "first": (0, 0, 1), "both": (1, 1, -1),
 
 
 class Target(Protocol):
-    """What the priced likelihood needs to know of g."""
+    """What the priced likelihood needs to know of κ."""
 
     def values(self, points: Floats) -> Floats:
-        """Return g at each point."""
+        """Return κ at each point."""
 
     def lines(self, boxes: Floats, axis: int, upwards: bool) -> Floats:
         """Return the grid lines, besides the MLE's, that let the mean move up, or else down."""
 
     def pieces(self, xs: Floats, ys: Floats) -> tuple[Ints, Floats]:
-        """Return the ranks and the heights of rectangles that add up to g on a grid."""
+        """Return the ranks and the heights of rectangles that add up to κ on a grid."""
 
 
 class Quadrant(NamedTuple):
