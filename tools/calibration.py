@@ -66,6 +66,8 @@ def observe(model: Truth, design: str, n: int, rng: np.random.Generator) -> bivc
     t, u = rng.integers(1, 10, (2, n)) / 10 if design == "grid" else rng.random((2, n))
     if design == "whole years":  # As if ages up to 40 were rounded.
         t, u = np.ceil(40 * t) / 40, np.ceil(40 * u) / 40
+    if design == "thinning":  # Half are inspected by 0.2, and one in a hundred after 0.8.
+        t, u = 1 - np.cbrt(t), 1 - np.cbrt(u)
     if design == "t = u":
         u = t
     return bivcs.Observations.from_current_status(t, u, x <= t, y <= u)

@@ -9,19 +9,22 @@ import sys
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import association
+import averages
 import calibration
 import coarsening
+import edges
 import numpy as np
 import pandas as pd
 import smoothing
 from uncertainty import intervals
 
 from bivcs_lib import ConvergenceWarning
-from bivcs_lib._parallel import run_tasks
+from bivcs_lib._support.parallel import run_tasks
 from bivcs_lib.simulation import Estimator, Model, correlated, linear, run_study, uniform
 from bivcs_lib.simulation.checkpoint import Key
 from bivcs_lib.simulation.runner import run_replications
@@ -195,6 +198,42 @@ def resampling(run: Run) -> Files:
     return {"resampling": run.cells(*scores, FOUR_MODELS, calibration.DESIGNS).round(DECIMALS)}
 
 
+def resampling_auto(run: Run) -> Files:
+    """The same, for the SMLE with spread masses and bandwidths that are chosen from the data."""
+    score = partial(calibration.bootstrap_coverage, bandwidth="auto", spread=True)
+    frame = run.cells(score, calibration.BOOTSTRAP_COLUMNS, FOUR_MODELS, calibration.DESIGNS)
+    return {"resampling_auto": frame.round(DECIMALS)}
+
+
+def edge_hits(run: Run) -> Files:
+    """Likelihood intervals at the edges of follow-up, and beside a plateau or a jump."""
+    return {"edge_hits": run.cells(edges.hits, edges.HIT_COLUMNS, edges.TRUTHS, edges.DESIGNS)}
+
+
+def edge_large(run: Run) -> Files:
+    """A few of the same cases, in samples so large that the plain interval is at its worst."""
+    cases = edges.TRUTHS[:3], edges.DESIGNS[:1]
+    return {"edge_large": run.cells(edges.hits, edges.HIT_COLUMNS, *cases)}
+
+
+def edge_levels(run: Run) -> Files:
+    """A few of the same cases at other confidence levels, which stand in for the design."""
+
+    def hits(
+        truth: edges.Shape, level: str, n: int, rng: np.random.Generator
+    ) -> calibration.Floats:
+        return edges.hits(truth, "current status", n, rng, float(level))
+
+    frame = run.cells(hits, edges.HIT_COLUMNS, [edges.CURED, edges.EARLY], ("0.8", "0.99"))
+    return {"edge_levels": frame.rename(columns={"design": "level"})}
+
+
+def edge_widths(run: Run) -> Files:
+    """The widths, which cost more than the hits and vary less, on the first few samples."""
+    frame = run.cells(edges.widths, edges.WIDTH_COLUMNS, edges.TRUTHS, edges.DESIGNS)
+    return {"edge_widths": frame.round(DECIMALS)}
+
+
 def wilks(run: Run) -> Files:
     """The likelihood ratio statistic at the truth, for current status data."""
     models = [linear(), correlated(0.8), calibration.PEAKED]
@@ -228,19 +267,59 @@ def copulas(run: Run) -> Files:
     return {"copulas": frame.round(DECIMALS)}
 
 
+def means(run: Run) -> Files:
+    """Intervals for restricted means and for the prevalence."""
+    cases = averages.TRUTHS, averages.MEAN_DESIGNS
+    return {"means": run.cells(averages.means, averages.MEAN_COLUMNS, *cases).round(DECIMALS)}
+
+
+def means_large(run: Run) -> Files:
+    """A few of the same cases in large samples, to show the rate."""
+    cases = [edges.RISING], averages.MEAN_DESIGNS[:2]
+    return {"means_large": run.cells(averages.means, averages.MEAN_COLUMNS, *cases)}
+
+
+def group_size(run: Run) -> Files:
+    """The comparison of groups that do not differ, beside the usual score tests."""
+    cases = averages.NO_DIFFERENCE, averages.GROUP_DESIGNS
+    return {"group_size": run.cells(averages.rejections, averages.GROUP_COLUMNS, *cases)}
+
+
+def group_power(run: Run) -> Files:
+    """The same for groups that do."""
+    cases = averages.DIFFERENCES, ("alike", "tilted", "five visits")
+    return {"group_power": run.cells(averages.rejections, averages.GROUP_COLUMNS, *cases)}
+
+
+def group_hits(run: Run) -> Files:
+    """The intervals of a comparison."""
+    cases = [averages.NO_DIFFERENCE[2], averages.DIFFERENCES[1]], averages.GROUP_DESIGNS
+    return {"group_hits": run.cells(averages.group_hits, ["difference", "prevalence"], *cases)}
+
+
 STUDIES = {
     "tables": (tables, PAPER),
     "bandwidths": (bandwidths, PAPER),
     "rate": (rate, RATE),
     "coverage": (coverage, {500: 300, 2000: 300}),
     "selection": (selection, {200: 100, 2000: 100}),
-    "likelihood": (likelihood, dict.fromkeys((100, 500, 2000), 1000)),
+    "likelihood": (likelihood, dict.fromkeys((100, 500, 2000), 500)),
     "resampling": (resampling, dict.fromkeys((100, 500, 2000), 50)),
+    "resampling_auto": (resampling_auto, dict.fromkeys((100, 500, 2000), 50)),
+    "edge_hits": (edge_hits, {200: 400, 2000: 400}),
+    "edge_large": (edge_large, {20_000: 150}),
+    "edge_levels": (edge_levels, {500: 400}),
+    "edge_widths": (edge_widths, {200: 10, 2000: 10}),
     "wilks": (wilks, {100: 1000, 1000: 1000, 10_000: 1000, 100_000: 500}),
-    "grids": (grids, {100: 500, 400: 500, 1600: 200, 6400: 200}),
+    "grids": (grids, {100: 500, 400: 500, 1600: 200, 6400: 100}),
     "independence": (independence, dict.fromkeys((200, 500, 2000), 2000)),
     "size": (size, {200: 20_000, 500: 20_000}),
     "copulas": (copulas, {200: 100, 1000: 100}),
+    "means": (means, {200: 400, 2000: 200}),
+    "means_large": (means_large, {20_000: 100}),
+    "group_size": (group_size, {50: 1000, 500: 500}),
+    "group_power": (group_power, {100: 400}),
+    "group_hits": (group_hits, {50: 100, 500: 100}),
 }
 
 

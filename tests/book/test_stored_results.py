@@ -14,18 +14,28 @@ from bivcs_lib.inference.profile import TOLERANCE
 FIRST = 4
 N_DESIGNS = {"likelihood": len(DESIGNS), "resampling": len(DESIGNS), "grids": 2, "size": 2}
 N_DESIGNS |= {"selection": len(smoothing.DESIGNS), "independence": FIRST, "copulas": FIRST}
+N_DESIGNS |= dict.fromkeys(("resampling_auto", "edge_hits", "edge_widths", "edge_large"), FIRST)
+N_DESIGNS |= dict.fromkeys(("means", "group_size", "group_power", "group_hits"), FIRST)
+N_DESIGNS |= {"edge_levels": 2, "means_large": FIRST}
 # The plain fit of 1,600 right-censored pairs has too many ties for its masses to be canonical.
 # A sample of the study of bandwidths costs hundreds of estimates.
 LARGEST = {"grids": 400, "selection": 200, "copulas": 200}
+LARGEST |= {"resampling_auto": 100, "edge_widths": 200}
 
 
 def tolerance(name, stored):
     """Allow for the five decimals that are stored, or for three and the intervals' own accuracy."""
-    if name in ("likelihood", "copulas"):  # A width has two ends.
+    if name in (
+        "likelihood",
+        "copulas",
+        "edge_widths",
+        "means",
+        "means_large",
+    ):  # A width has two ends.
         return 0.0005 + 2 * TOLERANCE
     if name == "wilks":
         return 0.0005 + TOLERANCE * np.maximum(stored, 1)
-    is_rounded = name in ("resampling", "selection", "independence", "size")
+    is_rounded = name in ("resampling", "resampling_auto", "selection", "independence", "size")
     return 0.0005 + 1e-7 if is_rounded else 1.1e-5
 
 

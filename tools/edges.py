@@ -1,0 +1,108 @@
+"""The truths and one replication of each study of the intervals at the edges of follow-up.
+
+None of these truths was used to choose the constants in bivcs_lib/inference/edges.py.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from calibration import Floats, observe
+from scipy.special import chdtri
+
+import bivcs_lib as bivcs
+from bivcs_lib.data.observations import finite_ends
+
+COPULA = bivcs.simulation.correlated(0.4)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Two correlated times, whose common margin joins these levels by straight lines."""
+
+    name: str
+    times: tuple[float, ...]
+    levels: tuple[float, ...]
+
+    def draw(self, n: int, *, rng: np.random.Generator) -> Floats:
+        """Draw n pairs."""
+        return np.interp(COPULA.draw(n, rng=rng), self.levels, self.times)
+
+    def cdf(self, t: Floats, u: Floats) -> Floats:
+        """Return F(t, u)."""
+        return COPULA.cdf(*(np.interp(each, self.times, self.levels) for each in (t, u)))
+
+    def sf(self, t: Floats, u: Floats) -> Floats:
+        """Return P(X > t, Y > u)."""
+        never = np.full(len(t), np.inf)
+        return 1 - self.cdf(t, never) - self.cdf(never, u) + self.cdf(t, u)
+
+
+# Inspections lie between 0 and 1. An event at 2 or later is never seen.
+RISING = Shape("rising", (0, 0.4, 1.4), (0, 0.45, 1))
+CURED = Shape("cured", (0, 0.35, 2, 3), (0, 0.45, 0.45, 1))
+EARLY = Shape("early", (-2, -1, 0.6, 1.3), (0, 0.25, 0.25, 1))
+PLATEAU = Shape("plateau", (0, 0.3, 0.7, 1.2), (0, 0.5, 0.5, 1))
+JUMP = Shape("jump", (0, 0.5, 0.5 + 1e-9, 1.3), (0, 0.2, 0.7, 1))
+# The worst case: no event falls between the first inspection and the last.
+FLAT = Shape("flat", (-2, -1, 2, 3), (0, 0.65, 0.65, 1))
+TRUTHS = [RISING, CURED, EARLY, PLATEAU, JUMP, FLAT]
+DESIGNS = ("current status", "t = u", "whole years", "five visits")
+
+# 0 stands for the first inspection, and 1 for the last.
+EDGES = (0, 0.01, 0.05, 0.1, 0.9, 0.95, 0.99, 1)
+# Where the plateau starts, just before the jump, and where the plateau ends.
+INSIDE = (0.3, 0.49, 0.7)
+TARGETS = {"margin": EDGES + INSIDE, "corner": EDGES, "survival": (0, 1)}
+NAMES = [f"{kind} {place}" for kind, places in TARGETS.items() for place in places]
+HIT_COLUMNS, WIDTH_COLUMNS = (
+    [f"{rule} {name}" for rule in rules for name in NAMES]
+    for rules in (("plain hit", "hit"), ("plain width", "width"))
+)
+
+
+def _points(data: bivcs.Observations, kind: str) -> tuple[Floats, Floats]:
+    """Return the inspections that are nearest to the places, from below if there are any."""
+    t, u = (
+        times[np.maximum(times.searchsorted(TARGETS[kind], side="right") - 1, 0)]
+        for times in (finite_ends(data.rectangles, axis) for axis in (0, 1))
+    )
+    return t, np.full(len(t), np.inf) if kind == "margin" else u
+
+
+def hits(
+    truth: Shape, design: str, n: int, rng: np.random.Generator, level: float = 0.95
+) -> Floats:
+    """Say whether the intervals hold the truth, with the plain χ² quantile and by default."""
+    fit, plain, default = bivcs.mle(observe(truth, design, n, rng)), [], []
+    for kind in TARGETS:
+        (t, u), survival = _points(fit.data, kind), kind == "survival"
+        value = truth.sf(t, u) if survival else truth.cdf(t, u)
+        options: dict[str, Any] = {"survival": survival, "n_jobs": 1, "progress": False}
+        hit = bivcs.likelihood_ratio(fit, t, u, value, **options) <= chdtri(1, 1 - level)
+        plain.append(hit.copy())
+        # The default interval contains the plain one, so it is needed only where that misses.
+        if (missed := ~hit).any():
+            low, high = bivcs.likelihood_interval(
+                fit, t[missed], u[missed], confidence_level=level, **options
+            )
+            hit[missed] = (low <= value[missed]) & (value[missed] <= high)
+        default.append(hit)
+    return np.concatenate(plain + default).astype(float)
+
+
+def widths(truth: Shape, design: str, n: int, rng: np.random.Generator) -> Floats:
+    """Return the widths of the same 95% intervals."""
+    fit, found = bivcs.mle(observe(truth, design, n, rng)), []
+    for critical_value in chdtri(1, 0.05), None:
+        for kind in TARGETS:
+            low, high = bivcs.likelihood_interval(
+                fit,
+                *_points(fit.data, kind),
+                survival=kind == "survival",
+                critical_value=critical_value,
+                n_jobs=1,
+                progress=False,
+            )
+            found.append(high - low)
+    return np.concatenate(found)
