@@ -28,6 +28,7 @@ parts:
     chapters:
       - file: chapters/11_confidence_intervals
       - file: chapters/12_association
+      - file: chapters/13_means_and_groups
   - caption: Appendices
     chapters:
       - file: appendix/notation
@@ -35,6 +36,7 @@ parts:
       - file: appendix/lecturers
       - file: appendix/files
       - file: appendix/defaults
+      - file: appendix/averages
       - file: appendix/preprint
       - file: appendix/reference
       - file: appendix/speed

@@ -142,6 +142,20 @@ def test_lucky_steps_beyond_follow_up_do_not_spoil_the_level(mirrored):
     assert plain < 0.88 <= default  # That is three standard errors below 95%.
 
 
+@pytest.mark.parametrize(("of", "combine"), [("first", np.minimum), ("both", np.maximum)])
+def test_with_one_inspection_time_the_interval_holds_that_of_the_event_alone(of, combine):
+    x, y, t = np.random.default_rng(1).random((3, 300))
+    data = bivcs.Observations.from_current_status(t, t, x <= t, y <= t)
+    ends = data.rectangles.copy()
+    ends[:20, 2:] = -inf, inf  # Whether these count must not depend on their first result.
+    fit, options = bivcs.mle(rebuild(data, ends)), {"window": (0, 1)}
+    joint = bivcs.mean_interval(fit, of=of, critical_value=oracles.CRITICAL, **options)
+    alone = bivcs.mean_interval(one_event(t[20:], (combine(x, y) <= t)[20:]), **options)
+    expected = min(joint.low, alone.low), max(joint.high, alone.high)
+    assert expected != joint
+    assert_allclose(bivcs.mean_interval(fit, of=of, **options), expected, atol=1e-4)
+
+
 def test_a_printed_mean_names_its_window():
     lead = bivcs.mean_interval(MINERS, of="lead")
     assert str(lead) == (

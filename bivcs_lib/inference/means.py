@@ -12,8 +12,9 @@ from .._support.arrays import Floats
 from .._support.errors import NotApplicable
 from .._support.phrases import range_text, time_text
 from .._support.threads import one_thread
-from ..data.inspections import inspection_weights
-from ..data.observations import Observations, finite_ends
+from ..data.inspections import inspection_times, inspection_weights
+from ..data.observations import Observations, finite_ends, inspected_together
+from ..estimators.mle import mle
 from ..estimators.result import MLEResult, require_fit
 from .edges import freedom_of_mean, raised_quantile
 from .interval import ConfidenceInterval, warn_if_inconsistent
@@ -72,8 +73,11 @@ def mean_interval(
     that reaches beyond follow-up widens it too. For ``"first"`` and ``"both"`` the width falls more
     slowly if the two events are inspected at different times.
 
-    Each end is a proven outer bound, within 0.00004 of the window's length of the exact one. For
-    two events the level rests on simulation.
+    If both events are inspected once and together, the MLE puts them a little too close. So by
+    default the intervals for ``"first"`` and ``"both"`` then also hold that of the event alone.
+
+    Each end is a proven outer bound, within 0.00004 of the window's length of the exact one. The
+    level rests on simulation.
 
     Parameters
     ----------
@@ -117,6 +121,9 @@ def mean_interval(
     warn_if_inconsistent(fit.data)
     mean = restricted_mean(of, window)
     shares = _interval(fit, mean, confidence_level, critical_value)
+    if of in ("first", "both") and critical_value is None and inspected_together(fit.data):
+        alone = _interval(mle(_as_one_event(fit.data, of)), mean._replace(of="x"), confidence_level)
+        shares = np.array([min(shares[0], alone[0]), max(shares[1], alone[1])])
     names = fit.data.event_names
     if of == "lead":
         ends = (stop - start) * (2 * shares - 1)
@@ -168,7 +175,9 @@ def prevalence_interval(
     return ConfidenceInterval(*1 - _interval(fit, mean, confidence_level, critical_value)[::-1])
 
 
-def _interval(fit: MLEResult, mean: Mean, level: float, critical_value: float | None) -> Floats:
+def _interval(
+    fit: MLEResult, mean: Mean, level: float, critical_value: float | None = None
+) -> Floats:
     """Return the least and the greatest mean, on its scale from 0 to 1."""
     plain, likelihood, ends = choose_critical_value(level, critical_value), likelihood_of(fit), []
     for upwards in False, True:
@@ -179,6 +188,17 @@ def _interval(fit: MLEResult, mean: Mean, level: float, critical_value: float | 
             ends.append(profile.end(c, tolerance=MEAN_TOLERANCE))
     warn_unless([end.outer - end.inner <= MEAN_TOLERANCE for end in ends], "end", stacklevel=4)
     return np.array([1 - ends[0].outer, ends[1].outer])
+
+
+def _as_one_event(data: Observations, of: str) -> Observations:
+    """Return the current status of the first event, or of both, for the rows with both results."""
+    t, u = (inspection_times(data.rectangles[:, k : k + 2]) for k in (0, 2))
+    happened = np.isfinite(data.rectangles[:, 1::2])
+    kept = np.asarray(t == u)
+    had = happened[kept].any(axis=1) if of == "first" else happened[kept].all(axis=1)
+    return Observations.from_current_status(
+        np.asarray(t)[kept], None, had, counts=data.counts[kept]
+    )
 
 
 def require_seen(data: Observations, axis: int) -> None:
