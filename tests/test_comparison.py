@@ -167,6 +167,7 @@ def test_the_table_keeps_names_as_text_and_survives_pickling():
     groups = {"<b>": coins([1], [10], [40]), "b": coins([1], [30], [40])}
     result = pickle.loads(pickle.dumps(bivcs.compare_groups(groups, confidence_level=0.9)))
     assert "&lt;b&gt;" in result._repr_html_() and "<b>" not in result._repr_html_()
+    assert "group &lt;b&gt;" in result.difference_interval((0, 2))._repr_html_()
     assert "90% interval" in str(result) and "p < 0.001" in str(result)
     assert "the groups differ" in str(result) and "25.0%" in str(result)
 

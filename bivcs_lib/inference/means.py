@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from html import escape
 from typing import Literal, Self
 
 import numpy as np
@@ -55,6 +56,9 @@ class MeanInterval(ConfidenceInterval):
 
     def __repr__(self) -> str:
         return self._sentence or super().__repr__()
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(repr(self))}</p>"
 
 
 def mean_interval(
