@@ -35,6 +35,7 @@ def masses_on(fit, rectangles):
 
 def assert_is_the_least(fit, rectangles):
     """Solve the dense quadratic programme, with Hp = P as a heavy penalty, and two linear ones."""
+    pytest.importorskip("scipy", minversion="1.15")  # Before that, nnls fails on this problem.
     m = len(rectangles)
     H = brute_force.probabilities(fit.data, rectangles, np.eye(m))
     H, P = np.vstack((H, np.ones(m))), np.append(fit.probabilities, 1)

@@ -29,7 +29,7 @@ def text_of(name):
 
 
 def frame_of(text):
-    return pd.read_csv(io.StringIO(text))
+    return pd.read_csv(io.StringIO(text), float_precision="round_trip")
 
 
 def by_csv(text, **options):
