@@ -50,3 +50,40 @@ def test_format_2_opens_whole():
         assert_allclose(objects[name].cdf(*then["points"]), values, atol=1e-12)
     assert [remark.severity for remark in objects["data"].remarks] == ["note", "caution"]
     assert [remark.kind for remark in objects["copula"].remarks] == ["boundary", "wrong family"]
+
+
+THIRD = pickle.loads((DATA / "released_objects_3.pickle").read_bytes())
+
+
+def test_format_3_keeps_its_estimates_and_its_design():
+    objects = THIRD["objects"]
+    for name, values in THIRD["cdf"].items():
+        assert_allclose(objects[name].cdf(*THIRD["points"]), values, atol=1e-12)
+    for data in objects["survey"], objects["survey fit"].data:
+        assert data.weights.tolist() == THIRD["weights"]
+        assert data.clusters.tolist() == THIRD["clusters"]
+    assert objects["mixed fit"].data.rectangles.tolist() == objects["mixed"].rectangles.tolist()
+
+
+def test_format_3_keeps_its_intervals_and_its_comparison():
+    objects = THIRD["objects"]
+    for name, ends in THIRD["ends"].items():
+        low, high = getattr(objects[name], "confidence_interval", objects[name])
+        assert_array_equal([low, high], ends)
+    for name, window in THIRD["windows"].items():
+        assert objects[name].window == window and repr(objects[name]) == THIRD["repr"][name]
+    assert objects["comparison"].to_frame().to_dict("list") == THIRD["table"]
+    assert objects["comparison"].score_test.name in repr(objects["comparison"])
+
+
+def test_format_3_keeps_its_remarks():
+    remarks = THIRD["objects"]["remarks"]
+    assert [(r.kind, r.severity, r.part, r.text) for r in remarks] == THIRD["remarks"]
+    for name in "survey", "coarsened":
+        assert repr(THIRD["objects"][name]) == THIRD["repr"][name]
+
+
+@pytest.mark.parametrize("name", THIRD["objects"])
+def test_format_3_prints_and_can_be_stored_again(name):
+    old = THIRD["objects"][name]
+    assert repr(pickle.loads(pickle.dumps(old))) == repr(old)
