@@ -13,7 +13,7 @@ import pytest
 from calibration import DESIGNS, SEROLOGY, observe
 from hypothesis import given
 from numpy.testing import assert_allclose
-from samples import load, rebuild, tied_data
+from samples import DATA, load, rebuild, tied_data
 from scipy.optimize import linprog, nnls
 
 import bivcs_lib as bivcs
@@ -131,8 +131,17 @@ def test_exact_pairs_do_not_count_as_ties():
     assert bivcs.mle(bivcs.Observations.from_intervals(x, x, y, y)).unique is True
 
 
+def test_rounding_does_not_make_the_choice_give_up():
+    """With the events swapped, these equations cannot be solved to the last digit."""
+    data = bivcs.read_csv(DATA / "reference" / "swapped_events.csv")
+    fit, swapped = bivcs.mle(data), bivcs.mle(rebuild(data, data.rectangles[:, [2, 3, 0, 1]]))
+    t = np.linspace(0, 1, 41)
+    assert fit.unique is False and swapped.unique is False
+    assert_allclose(fit.cdf(t[:, None], t), swapped.cdf(t, t[:, None]), atol=1e-7)
+
+
 def test_with_too_many_ties_the_result_says_so():
-    fit = bivcs.mle(load("reference/right_censored_1000.csv"))
+    fit = bivcs.mle(load("reference/right_censored_1000.csv"), coarsen=False)
     assert fit.converged and fit.too_many_ties and fit.unique is None
     assert "perhaps not unique" in repr(fit) and "Too many places tie" in repr(fit)
 

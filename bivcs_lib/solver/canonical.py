@@ -26,6 +26,8 @@ WHOLE = 1e-7
 SAME = 1e-8
 # An equation holds if it is out by at most this share of its terms, or by next to nothing.
 ROUNDING, NOTHING = 2e-15, 1e-19
+# The errors in A can keep the equations from holding so well, so each step asks for a little less.
+LENIENCE = 1.05
 # A step must gain this share of what its slope promises (Armijo's rule).
 SUFFICIENT_GAIN = 0.1
 RIDGE_PER_GRADIENT, LEAST_RIDGE = 1e-3, 1e-9
@@ -82,10 +84,11 @@ def _is_alone(A: Floats, masses: Floats) -> bool:
 def _nearest(target: Floats, A: Floats, start: Floats) -> Floats:
     """Return the p ≥ 0 with Ap = A start that is nearest to ``target``."""
     z, sizes = target, abs(A)  # z is target + A'λ. We never need λ itself.
-    for _ in range(MAX_STEPS):
+    for n_steps in range(MAX_STEPS):
         p = np.maximum(z, 0)
         gradient = A @ (start - p)
-        if (abs(gradient) <= ROUNDING * (sizes @ (start + p)) + NOTHING).all():
+        allowed = ROUNDING * (sizes @ (start + p)) + NOTHING
+        if (abs(gradient) <= LENIENCE**n_steps * allowed).all():
             return p
         # The Hessian may be singular. A ridge that shrinks with the gradient keeps the step modest.
         active = A[:, z >= 0]
