@@ -101,6 +101,24 @@ def test_the_solved_notebook_passes_in_an_empty_folder(name, kernel, tmp_path, m
     assert printed.count("These tests pass.") == len(graded(solved(name))) and not warned
 
 
+def test_nbgrader_gives_full_marks_while_the_solver_is_compiled(tmp_path, monkeypatch):
+    """As on a lecturer's first run: nothing is cached, and nothing has silenced the library."""
+    from nbgrader.preprocessors import Execute
+    from nbgrader.utils import determine_grade
+
+    monkeypatch.delenv("BIVCS_QUIET")
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    notebook = nbformat.read(PATHS["4_real_data"], as_version=4)
+    tests = [
+        cell for cell in notebook.cells if cell.cell_type == "code" and role(cell).get("grade")
+    ]
+    # A student's answer may try a large sample, wherever the solved one does.
+    tests[0].source += "\nbivcs.mle(bivcs.simulation.linear().sample(20_000, rng=0));"
+    Execute(timeout=300).preprocess(notebook, {"metadata": {"path": str(tmp_path)}})
+    assert any("compiling" in each.get("text", "") for cell in tests for each in cell.outputs)
+    assert [determine_grade(cell)[0] for cell in tests] == [role(cell)["points"] for cell in tests]
+
+
 @pytest.mark.parametrize(("name", "task"), TASKS)
 def test_a_blank_answer_fails(name, task, kernel):
     exec(definitions(blank(name)), kernel)

@@ -1,4 +1,4 @@
-"""One line on standard error that shows long work to be under way.
+"""One line that shows long work to be under way: on standard error, or in a notebook as output.
 
 Whatever may take long runs within ``working``. The outermost such block has a *watch*, whose thread
 wakes up after two seconds and writes the line, however deep in a computation the work is. Blocks
@@ -198,14 +198,18 @@ def is_quiet() -> bool:
     return os.environ.get(QUIET, "") not in ("", "0")
 
 
+def _in_notebook() -> bool:
+    return type(sys.stderr).__module__.startswith("ipykernel")
+
+
 def _can_overwrite() -> bool:
-    is_notebook = type(sys.stderr).__module__.startswith("ipykernel")
     with suppress(AttributeError, ValueError):
-        return is_notebook or sys.stderr.isatty()
+        return _in_notebook() or sys.stderr.isatty()
     return False
 
 
 def _print(text: str, end: str = "\n") -> None:
-    if sys.stderr is not None:
+    # A notebook paints standard error red, and nbgrader fails a cell that writes there.
+    if (stream := sys.stdout if _in_notebook() else sys.stderr) is not None:
         with suppress(OSError, ValueError):  # A closed stream is no reason to stop the work.
-            print(text, end=end, file=sys.stderr, flush=True)
+            print(text, end=end, file=stream, flush=True)
