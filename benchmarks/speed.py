@@ -53,10 +53,14 @@ def time_ours(kind: str, n: int) -> dict[str, Any]:
     always_compile()
     bivcs.mle(bivcs.datasets.betensky_finkelstein())
     raw, fits = columns(kind, n), []
-    first = repeat(lambda: fits.append(bivcs.mle(observations(kind, raw))), number=1, repeat=1)[0]
+    first = repeat(
+        lambda: fits.append(bivcs.mle(observations(kind, raw), coarsen=False)), number=1, repeat=1
+    )[0]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     repeats = int(np.clip(5 / first, 5, 501)) if first < 20 else 0
-    times = repeat(lambda: bivcs.mle(observations(kind, raw)), number=1, repeat=repeats) or [first]
+    times = repeat(
+        lambda: bivcs.mle(observations(kind, raw), coarsen=False), number=1, repeat=repeats
+    ) or [first]
 
     fit = fits[0]
     problem = _WholePlane(fit.data)

@@ -42,8 +42,9 @@ from .inference.independence import IndependenceResult, independence_test
 from .inference.interval import ConfidenceInterval
 from .inference.likelihood import likelihood_interval, likelihood_ratio
 from .inference.margins import margin_table, quantile_interval
-from .inference.means import mean_interval, prevalence_interval
+from .inference.means import mean_interval
 from .inference.order import order_interval
+from .inference.prevalence import prevalence_interval
 
 if TYPE_CHECKING:
     from .app.reading.files import read_csv, read_excel

@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 import bivcs_lib as bivcs
 from bivcs_lib.estimators.problem import Problem
+from bivcs_lib.inference import profile
 
 settings.register_profile(
     "quick",
@@ -25,6 +26,12 @@ def cmv():
 @pytest.fixture(scope="session")
 def cmv_fit(cmv):
     return bivcs.mle(cmv)
+
+
+@pytest.fixture
+def exact_rule(monkeypatch):
+    """Make the measurements for a default critical value as accurate as any other end."""
+    monkeypatch.setattr(profile, "NEAR", 0)
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import brute_force
 import numpy as np
 from scipy.linalg import block_diag
 from scipy.optimize import brentq, isotonic_regression, linprog, minimize
-from scipy.special import xlogy
+from scipy.special import logit, xlogy
 from scipy.stats import chi2
 
 CRITICAL = chi2.ppf(0.95, 1)
@@ -32,6 +32,21 @@ def binomial_statistic(heads, tosses, p):
 
 def binomial_interval(heads, tosses, critical=CRITICAL):
     return invert(lambda p: binomial_statistic(heads, tosses, p), heads / tosses, critical)
+
+
+def by_the_rule(interval, level=0.95, edges=(0, 0)):
+    """Apply chapter 11's rule, given a function from a critical value to an interval."""
+    plain, further, ends = logit(interval(CRITICAL)), logit(interval(4 * CRITICAL)), []
+    w = 4 * CRITICAL / (plain[1] - plain[0]) ** 2
+    for side in 0, 1:
+        v = CRITICAL / (further[side] - plain[side]) ** 2 if np.isfinite(further[side]) else 0
+        freedom = max(2 * np.log(max((v + 2) / (w + 2), 1)), edges[side])
+        ends.append(interval(chi2.ppf(level, 1 + freedom))[side])
+    return ends
+
+
+def default_for_a_coin(heads, tosses, **options):
+    return by_the_rule(lambda c: binomial_interval(heads, tosses, c), **options)
 
 
 def banerjee_wellner_statistic(times, delta, t, value):

@@ -16,7 +16,6 @@ from bivcs_lib.app.report import assembly
 from bivcs_lib.data.observations import with_counts
 from bivcs_lib.display import html_report
 from bivcs_lib.inference import copula, profile
-from bivcs_lib.inference.margins import quantile_ends
 
 SMALL = bivcs.Observations.from_current_status(
     [2, 2, 2, 4, 4, 4], [1, 3, 3, 1, 3, 3], [1, 0, 1, 1, 0, 1], [0, 0, 1, 1, 1, 0], counts=[9] * 6
@@ -72,9 +71,9 @@ def test_the_report_leaves_the_filters_alone_and_shows_only_its_own_warnings(mon
         neighbour = threading.Thread(target=warnings.warn, args=["from another thread"])
         neighbour.start(), neighbour.join()
         assert warnings.filters is filters
-        return quantile_ends(*arguments, **options)
+        return bivcs.independence_test(*arguments, **options)
 
-    monkeypatch.setattr(analysis, "quantile_ends", with_a_neighbour)
+    monkeypatch.setattr(analysis, "independence_test", with_a_neighbour)
     monkeypatch.setattr(profile, "MAX_TRIALS", 1)
     with pytest.warns(UserWarning) as caught:
         filters = warnings.filters
@@ -99,8 +98,9 @@ def test_remarks_are_values_and_notes_stay_strings():
 def test_each_presenter_spells_an_option_its_own_way(tmp_path, capsys):
     frame = censored_pairs(120, 1, 1)
     frame.to_csv(tmp_path / "in.csv")
-    command.main(["fit", str(tmp_path / "in.csv")])
-    in_terminal, in_python = capsys.readouterr().out, str(bivcs.Observations.from_frame(frame))
+    command.main(["fit", str(tmp_path / "in.csv"), "--coarsen", "none"])
+    in_terminal = capsys.readouterr().out
+    in_python = str(bivcs.mle(bivcs.Observations.from_frame(frame), coarsen=False))
     assert "--coarsen auto" in in_terminal and "coarsen()" not in in_terminal
     assert "data.coarsen()" in in_python and "--" not in in_python
 

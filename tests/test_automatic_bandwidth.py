@@ -20,8 +20,21 @@ SAMPLE = PEAKED.sample(300, rng=0)
 MINERS = bivcs.datasets.coal_miners()
 
 
-def auto(data, **options):
-    return bivcs.smle(bivcs.mle(data), bandwidth="auto", spread=True, **options)
+def auto(data, scale="linear", **options):
+    return bivcs.smle(bivcs.mle(data), scale=scale, **options)
+
+
+def test_the_default_chooses_bandwidths_and_scales_and_spreads_the_masses():
+    for data in MINERS, bivcs.read_csv(DATA / "files" / "five_powers_of_ten.csv"):
+        fit = bivcs.mle(data)
+        default, named = (
+            bivcs.smle(fit),
+            bivcs.smle(fit, bandwidth="auto", spread=True, scale="auto"),
+        )
+        assert repr(default) == repr(named) and default.spread and not default.remarks
+        for bandwidth in "paper", 3:
+            plain = bivcs.smle(fit, bandwidth=bandwidth)
+            assert not plain.spread and plain.scale == ("linear", "linear")
 
 
 @pytest.mark.parametrize("data", [SAMPLE, bivcs.datasets.betensky_finkelstein()], ids=["t", "L"])
@@ -96,7 +109,8 @@ def test_times_that_span_five_powers_of_ten():
     assert smooth.scale == ("log", "log") and smooth.cdf(-1e-9, inf) == 0
     assert_allclose(smooth.cdf([0.1, 1, 10], inf), [0.106, 0.5, 0.894], atol=0.08)
     assert_allclose(auto(data, scale="log").bandwidth, smooth.bandwidth)
-    assert 'use scale="log"' in repr(auto(data)) and bivcs.smle(smooth.fit).rejected
+    assert 'use scale="log"' in repr(auto(data))
+    assert bivcs.smle(smooth.fit, bandwidth="paper").rejected
 
 
 @pytest.mark.parametrize(
@@ -126,16 +140,16 @@ def test_too_little_data_is_refused():
 
 
 def test_a_rejected_curve_says_so_and_its_bootstrap_warns():
-    default = bivcs.smle(bivcs.mle(MINERS))
-    assert 'reject this curve for breathlessness and wheeze. Try bandwidth="auto"' in repr(default)
-    with pytest.warns(bivcs.BiasWarning, match="will miss"):
-        bivcs.bootstrap(default, 50, inf, n_resamples=2, progress=False)
+    paper = bivcs.smle(bivcs.mle(MINERS), bandwidth="paper")
+    assert 'reject this curve for breathlessness and wheeze. Try bandwidth="auto"' in repr(paper)
+    with pytest.warns(bivcs.BiasWarning, match="far from F"):
+        bivcs.bootstrap(paper, 50, inf, n_resamples=2, progress=False)
     with warnings.catch_warnings(action="error"):
         bivcs.bootstrap(auto(MINERS), 50, inf, n_resamples=2, progress=False)
 
 
-def test_the_default_is_rejected_for_a_peak_but_not_in_the_papers_setting():
+def test_the_papers_bandwidth_is_rejected_for_a_peak_but_not_in_its_own_setting():
     for seed in range(10):
         fit = bivcs.mle(linear().sample(1000, rng=seed))
-        assert not bivcs.smle(fit, support=((0, 1), (0, 1))).rejected
-        assert bivcs.smle(bivcs.mle(PEAKED.sample(1000, rng=seed))).rejected
+        assert not bivcs.smle(fit, bandwidth="paper", support=((0, 1), (0, 1))).rejected
+        assert bivcs.smle(bivcs.mle(PEAKED.sample(1000, rng=seed)), bandwidth="paper").rejected

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from calibration import PEAKED
 from numpy import inf
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import load, rebuild
-from scipy.stats import binom
+from scipy.stats import binom, chi2
 
 import bivcs_lib as bivcs
 from bivcs_lib.simulation import Model, linear, uniform
@@ -14,9 +15,15 @@ UNIT = ((0, 1), (0, 1))
 QUIET = {"rng": 0, "progress": False}
 
 
+def shifted(end, n, level):
+    """Wilson's centre, for a third of n^(5/6) tosses."""
+    c, tosses = chi2.ppf(level, 1), n ** (5 / 6) / 3
+    return (tosses * end + c / 2) / (tosses + c)
+
+
 @pytest.fixture(scope="module")
 def smooth():
-    return bivcs.smle(bivcs.mle(linear().sample(80, rng=0)), support=UNIT)
+    return bivcs.smle(bivcs.mle(linear().sample(80, rng=0)), bandwidth="paper", support=UNIT)
 
 
 @pytest.mark.filterwarnings("ignore::bivcs_lib.BiasWarning")  # The bias is elsewhere.
@@ -28,7 +35,7 @@ def test_counts_are_resampled_as_subjects():
         result = bivcs.bootstrap(sharp, 1.5, 1.5, confidence_level=0.9, **QUIET)
         assert result.standard_error == pytest.approx(0.068, abs=4 * 0.068 / np.sqrt(2 * 999))
         low, high = result.confidence_interval
-        assert low == pytest.approx(binom.ppf(0.05, 40, 0.75) / 40, abs=1.01 / 40)
+        assert low == pytest.approx(shifted(binom.ppf(0.05, 40, 0.75) / 40, 40, 0.9), abs=1.01 / 40)
         assert high == 1  # The other mass may lie anywhere beyond (1, 1).
 
 
@@ -37,7 +44,28 @@ def test_interval_has_binomial_ends_where_the_placement_is_clear():
     data = bivcs.Observations.from_intervals([0, 5], [1, 6], [0, 5], [1, 6], counts=[300, 100])
     sharp = bivcs.smle(bivcs.mle(data), bandwidth=0.5)
     interval = bivcs.bootstrap(sharp, 3, 3, confidence_level=0.8, **QUIET).confidence_interval
-    assert_allclose(interval, binom.ppf([0.1, 0.9], 400, 0.75) / 400, atol=2 / 400)
+    low, high = binom.ppf([0.1, 0.9], 400, 0.75) / 400
+    assert_allclose(interval, [shifted(low, 400, 0.8), high], atol=2 / 400)
+
+
+def test_the_interval_is_for_the_smoothed_distribution_even_where_no_resample_has_mass():
+    fit = bivcs.mle(PEAKED.sample(500, rng=0))
+    t = np.array([0.02, 0.35, 0.98])
+    smooth = bivcs.smle(fit, bandwidth=0.3)
+    result = bivcs.bootstrap(smooth, t, inf, n_resamples=99, **QUIET)
+    # The triweight kernel is a Beta(4, 4) law, stretched to the bandwidth.
+    rng = np.random.default_rng(0)
+    blurred = rng.beta(9, 9, 10**6) + 0.3 * (2 * rng.beta(4, 4, 10**6) - 1)
+    (low, high), target = result.confidence_interval, np.mean(blurred <= t[:, None], axis=1)
+    assert ((low < target) & (target < high)).all() and np.ptp(
+        result.bootstrap_distribution[0]
+    ) < 1e-3
+    assert "smoothed distribution" in repr(result)
+
+
+def test_what_cannot_vary_has_no_width(smooth):
+    result = bivcs.bootstrap(smooth, [-1, 1, inf], [0.5, 1, inf], n_resamples=5, **QUIET)
+    assert_allclose(result.confidence_interval, [[0, 1, 1]] * 2)
 
 
 def test_bounds_of_the_smle_follow_those_of_the_mle(cmv_fit):

@@ -96,13 +96,11 @@ def test_the_plot_hatches_the_edge_and_nothing_else():
     plt.close("all")
 
 
-def test_the_command_marks_its_table_on_request(tmp_path, capsys):
+def test_the_command_marks_its_table(tmp_path, capsys):
     source, table = tmp_path / "data.csv", tmp_path / "table.csv"
     source.write_text("t,delta,count\n1,1,30\n1,0,70\n2,1,3\n")
-    assert main(["fit", str(source), "--table", str(table), "--cautions"]) == 0
+    assert main(["fit", str(source), "--table", str(table)]) == 0
     assert [line.split(",")[-1] for line in table.read_text().split()] == ["caution", "", "edge"]
-    assert main(["fit", str(source), "--cautions"]) != 0
-    assert "needs --table" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
-from profile_oracles import binomial_interval
+from profile_oracles import default_for_a_coin
 from samples import DATA, load
 
 import bivcs_lib as bivcs
@@ -63,17 +63,23 @@ def test_plot():
     assert Image.open("fit.PNG").format == "PNG"
 
 
-def test_the_table_and_the_medians(capsys):
+def test_the_table_and_the_medians(capsys, exact_rule):
     Path("own.csv").write_text("age,=1+1,b,count\n4,1,0,70\n4,0,0,30\n2,0,0,100\n")
     assert run("own.csv", "--columns", "t=age,u=age,delta1==1+1,delta2=b", "--table", "t.csv") == 0
     table = pd.read_csv("t.csv")
-    assert table.columns.tolist() == ["event", "time", "estimate", "low", "high"]
+    assert table.columns.tolist() == ["event", "time", "estimate", "low", "high", "caution"]
     assert table.event.tolist() == ["'=1+1", "'=1+1", "b", "b"]
     assert table.time.tolist() == [2, 4, 2, 4] and table.estimate.tolist() == [0, 0.7, 0, 0]
-    assert_allclose(table.loc[1, ["low", "high"]].tolist(), binomial_interval(70, 100), atol=1e-4)
+    assert_allclose(table.loc[1, ["low", "high"]].tolist(), default_for_a_coin(70, 100), atol=1e-4)
     out = capsys.readouterr().out
-    assert "Median of X:     reached by 4; 95% interval 2 to 4 (=1+1)" in out
-    assert "Median of Y:     not reached; 95% interval 4 to ∞ (b)" in out
+    assert "Median of X:     reached by 4; 95% interval after 2, up to 4 (=1+1)" in out
+    assert "Median of Y:     not reached; 95% interval after 4 (b)" in out
+
+
+def test_an_exact_time_is_an_end_that_the_interval_holds(capsys):
+    Path("own.csv").write_text("L,R,count\n2,2,45\n4,4,10\n5,5,45\n")
+    assert run("own.csv", "--table", "t.csv") == 0
+    assert "reached by 4; 95% interval 2 to 5" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
@@ -134,12 +140,12 @@ def test_a_full_disk_leaves_old_files_whole(folder, capsys, monkeypatch):
         if "png" in path.name:
             raise OSError(28, "No space left on device")
 
-    Path("out.csv").write_text("old")
+    Path("out.csv").write_text("L1,R1,L2,R2,mass")
     monkeypatch.setattr(Path, "write_bytes", write_bytes)
     assert run("in.csv", "--output", "out.csv", "--plot", "fit.png", "--resamples", 0) == 1
     assert capsys.readouterr().err == "bivcs: fit.png: No space left on device\n"
     assert {path.name for path in folder.iterdir()} == {"in.csv", "out.csv"}
-    assert Path("out.csv").read_text() == "old"
+    assert Path("out.csv").read_text() == "L1,R1,L2,R2,mass"
 
 
 def test_an_uncertified_fit_is_an_error(capsys, one_iteration):
@@ -150,8 +156,13 @@ def test_an_uncertified_fit_is_an_error(capsys, one_iteration):
 def test_overview_bands_belong_to_their_margins():
     fit = bivcs.mle(bivcs.datasets.coal_miners())
     with pytest.warns(bivcs.BiasWarning):
-        figure = plot_overview(fit, n_resamples=39, rng=0, progress=False)
+        figure = plot_overview(
+            fit, smooth=bivcs.smle(fit, bandwidth="paper"), n_resamples=39, rng=0, progress=False
+        )
     assert 'reject this smooth curve; smooth with "auto"' in figure.get_suptitle()
+    assert "95% band for the smoothed curve" in [
+        each.get_text() for each in figure.legends[0].texts
+    ]
     _, *margins = figure.axes
     t, _, *deltas = fit.data.to_current_status()
     shares = [np.average(delta, weights=fit.data.counts * (t == 47.5)) for delta in deltas]
@@ -181,13 +192,18 @@ def test_a_smooth_curve_goes_into_the_summary_and_the_table(capsys, flags, optio
 def test_no_workbook_and_no_other_observations_are_replaced(flag, capsys):
     frame = pd.DataFrame({"age": [1, 2], "result": ["neg", "pos"]})
     frame.to_excel("book.xlsx")
+    Path("book.xlsx").rename("book.csv")
+    Path("column.csv").write_text("age\n4\n7\n")
+    Path("line.csv").write_text("a note to self")
     frame.to_csv("other.csv", sep=";", encoding="utf-16")
     Path("plain.csv").write_text(TOUCHING)
     Path("spaced.txt").write_text("t delta\n1 0\n")
-    for name in "book.xlsx", "other.csv", "plain.csv", "spaced.txt":
+    for name in "book.csv", "column.csv", "line.csv", "other.csv", "plain.csv", "spaced.txt":
         before = Path(name).read_bytes()
         assert run("in.csv", flag, name) == 1 and Path(name).read_bytes() == before
         assert "may hold data" in capsys.readouterr().err
+    assert run("in.csv", flag, "new.xlsx") == 1 and not Path("new.xlsx").exists()
+    assert "must end in .csv" in capsys.readouterr().err
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")

@@ -44,23 +44,32 @@ def swap(data):
 
 @pytest.mark.parametrize("n", [100, 400])
 @pytest.mark.parametrize("kind", ["pairs", "one censoring time each", "exact and current status"])
-def test_the_summaries_give_the_caution_and_the_cure_removes_it(kind, n):
+def test_the_default_is_the_cure_and_the_plain_fit_has_the_caution(kind, n):
     for data in sample(kind, n), swap(sample(kind, n)):
-        fit = bivcs.mle(data)
-        for text in repr(data), repr(fit), fit._repr_html_(), repr(bivcs.smle(fit)):
+        plain, fit = bivcs.mle(data, coarsen=False), bivcs.mle(data)
+        for text in repr(plain), plain._repr_html_(), repr(bivcs.smle(plain, bandwidth="paper")):
             assert "inconsistent" in text and "coarsen" in text
-        assert "Caution" not in repr(bivcs.mle(data.coarsen()))
+        assert plain.data is data
+        assert_array_equal(fit.masses, bivcs.mle(data.coarsen()).masses)
+        assert {"needs a grid", "coarsened"} <= {remark.kind for remark in fit.remarks}
+        assert "Coarsened" in repr(fit) and "Caution" not in repr(fit) + repr(data)
+
+
+def test_a_width_is_no_value_for_the_option():
+    with pytest.raises(ValueError, match=r"data\.coarsen\(width\)"):
+        bivcs.mle(sample("pairs"), coarsen=0.1)
 
 
 @pytest.mark.parametrize("kind", ["exact", "one event", "rounded", "one end of follow-up"])
-def test_harmless_data_get_no_caution(kind):
+def test_harmless_data_are_fitted_as_they_are(kind):
     for n in 30, 100, 2000:
-        assert "Caution" not in repr(sample(kind, n)) + repr(swap(sample(kind, n)))
+        for data in sample(kind, n), swap(sample(kind, n)):
+            assert bivcs.mle(data).data is data
 
 
-def test_nor_do_the_books_data(cmv):
+def test_so_are_the_books_data(cmv):
     visits = observe(MODEL, "five visits", 500, np.random.default_rng(0))
-    assert "Caution" not in repr(cmv) + repr(visits) + repr(MODEL.sample(500, rng=0))
+    assert all(bivcs.mle(data).data is data for data in (cmv, visits, MODEL.sample(500, rng=0)))
 
 
 @pytest.mark.parametrize(
@@ -70,16 +79,18 @@ def test_nor_do_the_books_data(cmv):
         lambda fit: bivcs.likelihood_ratio(fit, 0.5, 0.5, 0.4),
         lambda fit: bivcs.quantile_interval(fit, 0.5),
         lambda fit: bivcs.margin_table(fit, [0.5]),
-        lambda fit: bivcs.bootstrap(bivcs.smle(fit), 0.5, 0.5, n_resamples=2, progress=False),
+        lambda fit: bivcs.bootstrap(
+            bivcs.smle(fit, bandwidth=0.3), 0.5, 0.5, n_resamples=2, progress=False
+        ),
     ],
 )
 def test_every_interval_warns(ask):
     with pytest.warns(bivcs.InconsistencyWarning, match="coarsen"):
-        ask(bivcs.mle(sample("pairs", 100)))
+        ask(bivcs.mle(sample("pairs", 100), coarsen=False))
 
 
 def test_the_figure_carries_the_caution():
-    figure = plot_overview(bivcs.mle(sample("pairs", 100)), n_resamples=0)
+    figure = plot_overview(bivcs.mle(sample("pairs", 100), coarsen=False), n_resamples=0)
     assert "inconsistent" in figure.get_suptitle()
     plt.close(figure)
 
@@ -146,7 +157,7 @@ def test_with_the_cure_a_large_sample_finds_the_truth():
 def test_a_slow_fit_is_announced_before_it_starts(monkeypatch):
     monkeypatch.setattr(Problem, "solve", lambda *_: 1 / 0)
     with pytest.warns(bivcs.SlowFitWarning, match="coarsen"), pytest.raises(ZeroDivisionError):
-        bivcs.mle(sample("pairs", 4000))
+        bivcs.mle(sample("pairs", 4000), coarsen=False)
 
 
 def test_quick_fits_are_not():
@@ -161,13 +172,17 @@ def test_the_command(tmp_path, capsys, recwarn, monkeypatch):
         np.savetxt(file, data.rectangles, delimiter=",", header="L1,R1,L2,R2", comments="")
         return command.main(["fit", str(file), *options]), *capsys.readouterr()
 
-    status, out, _ = run(sample("pairs", 100), "--table", str(tmp_path / "table.csv"))
+    status, out, _ = run(sample("pairs", 100))
+    assert status == 0 and "Coarsened X" in out and "Caution" not in out
+    status, out, _ = run(
+        sample("pairs", 100), "--coarsen", "none", "--table", str(tmp_path / "table.csv")
+    )
     assert status == 0 and "--coarsen auto" in out and not recwarn
     status, out, _ = run(sample("pairs"), "--coarsen", "0.25,auto")
     assert status == 0 and "Caution" not in out
     assert "X to multiples of 0.25" in out and "Y to multiples of 0.07" in out
     monkeypatch.setattr(Problem, "solve", lambda *_: 1 / 0)
-    assert "may take a minute" in run(sample("pairs", 4000))[2]
+    assert "may take a minute" in run(sample("pairs", 4000), "--coarsen", "none")[2]
 
 
 @pytest.mark.parametrize("closed", ["right", "both"])

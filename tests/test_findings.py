@@ -10,7 +10,7 @@ from bs4 import BeautifulSoup
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
-from profile_oracles import binomial_interval
+from profile_oracles import default_for_a_coin
 from scipy.optimize import brentq, minimize_scalar
 
 import bivcs_lib as bivcs
@@ -52,7 +52,7 @@ def test_the_opening_is_four_sentences_that_match_the_counts():
     words = {"names": ["measles", "mumps"], "time_name": "age", "time_unit": "years"}
     first, second, lead, related = paragraphs(EARLY_X, **words)["In brief"]
     assert first.startswith("Of 1,200 subjects, 63.3% had measles when inspected")  # 760 of them.
-    assert "half had it by age 4 years, the median (95% interval 2 to 4)" in first
+    assert "half had it by age 4 years, the median (95% interval after 2, up to 4)" in first
     assert_allclose(
         numbers(first)[3:5],
         100 * np.array(bivcs.prevalence_interval(bivcs.mle(EARLY_X))),
@@ -70,15 +70,15 @@ def test_the_opening_is_four_sentences_that_match_the_counts():
     assert "n = 1,200" in related and "Kendall's τ is" in related
 
 
-def test_the_first_event_and_both_have_the_binomial_intervals_of_their_counts():
+def test_the_first_event_and_both_have_the_binomial_intervals_of_their_counts(exact_rule):
     whole = analyse(EARLY_X, Settings()).whole
     axis = time_axis(whole, 0)
     first, both = Staircase(whole, axis, "first"), Staircase(whole, axis, "both")
     for staircase, count in (first, 290), (both, 100):
         assert staircase.estimate(np.array([4.0])) == pytest.approx(count / 400)
         found = np.ravel(staircase.intervals(np.array([4.0])))
-        assert_allclose(found, binomial_interval(count, 400), atol=2e-4)
-    assert_allclose(first.median, [4, 2, 4])
+        assert_allclose(found, default_for_a_coin(count, 400), atol=2e-4)
+    assert first.median == (4, 2, 4, False)
     assert both.median[0] == np.inf and "not reached" in both.median_sentence()
 
 
@@ -194,12 +194,12 @@ def test_rates_with_no_events_with_nobody_at_risk_and_in_clusters():
     assert_allclose(rates(copies, 0, cuts), rates(make(*columns), 0, cuts), atol=0.01)
 
 
-def test_each_group_can_have_its_own_table_and_curves(tmp_path):
+def test_each_group_has_its_own_table_and_curves(tmp_path, exact_rule):
     t, _, first, second = EARLY_X.to_current_status()
     rows = pd.DataFrame({"t": t, "u": t, "delta1": first, "delta2": second})
     both = [rows.assign(count=d.counts, **{"=arm": k}) for k, d in enumerate([EARLY_X, UNRELATED])]
     pd.concat(both).to_csv(file := tmp_path / "in.csv", index=False)
-    options = ["--by", "=arm", "--each-group", "-o", str(tmp_path / "page.html"), "--times", "4"]
+    options = ["--by", "=arm", "-o", str(tmp_path / "page.html"), "--times", "4"]
     options += ["--table", str(tmp_path / "out.csv"), "--plot", str(tmp_path / "out.png")]
     for _ in range(2):  # It may replace its own table.
         assert command.main(["report", str(file), *options]) == 0
@@ -209,7 +209,7 @@ def test_each_group_can_have_its_own_table_and_curves(tmp_path):
 
     ax = groups_figure(analyse({"a": EARLY_X, "b": UNRELATED}, Settings())).axes[0]
     assert sorted(text.get_text() for text in ax.texts) == ["a", "b"] and not ax.get_legend()
-    low, high = binomial_interval(280, 400)
+    low, high = default_for_a_coin(280, 400)
     heights = ax.collections[0].get_paths()[0].vertices[:, 1]
     assert all(np.isclose(heights, end, atol=2e-4).any() for end in (low, high))
 

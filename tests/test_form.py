@@ -102,7 +102,7 @@ def test_a_file_with_the_standard_names_is_fitted_at_once(drawing_user):
     user.upload(TOUCHING)
     assert user["Layout"].value == "intervals" and user["Right end for Y"].value == "R2"
     assert "-1.386294" in user.text and user.page.img
-    assert "Median of X: reached by 1; 95% interval -∞ to ∞" in user.text
+    assert "Median of X: reached by 1; its 95% interval has no ends" in user.text
     user.set({"Brackets": "[L, R]"})
     assert "1 rectangle" in user.text
     user.upload("L1,R1,L2,R2\n1,1,0,1\n9,9,0,1\n")

@@ -35,11 +35,13 @@ def test_a_general_conic_solver(row):
 @pytest.mark.parametrize("level", [0.5, 0.95, 0.999])
 def test_one_inspection_time_gives_the_binomial_interval(heads, tosses, level):
     fit = one_event(np.array([1.0, 1.0]), [True, False], counts=[heads, tosses - heads])
-    exact = oracles.binomial_interval(heads, tosses, oracles.chi2.ppf(level, 1))
-    low, high = bivcs.likelihood_interval(fit, 1, inf, confidence_level=level)
+    exact = oracles.binomial_interval(heads, tosses, c := oracles.chi2.ppf(level, 1))
+    low, high = bivcs.likelihood_interval(fit, 1, inf, critical_value=c)
     slack = min(1e-4, (exact[1] - exact[0]) / 50)  # A narrow interval must have more decimals.
     assert exact[0] - slack <= low <= exact[0] + 1e-10
     assert exact[1] - 1e-10 <= high <= exact[1] + slack
+    found = bivcs.likelihood_interval(fit, 1, inf, confidence_level=level)
+    assert_allclose(found, oracles.default_for_a_coin(heads, tosses, level=level), atol=10 * slack)
 
 
 def test_the_binomial_statistic_to_its_edges():
@@ -74,7 +76,9 @@ def test_exact_pairs_give_empirical_likelihood(survival):
     fit = bivcs.mle(bivcs.Observations.from_intervals(x, x, y, y))
     for t, u in (0.5, 0.5), (x[0], y[0]), (0.001, 0.001):
         inside = (x > t) & (y > u) if survival else (x <= t) & (y <= u)
-        found = bivcs.likelihood_interval(fit, t, u, survival=survival)
+        found = bivcs.likelihood_interval(
+            fit, t, u, survival=survival, critical_value=oracles.CRITICAL
+        )
         assert_allclose(found, oracles.binomial_interval(inside.sum(), 200), atol=1e-4, rtol=0)
 
 
@@ -82,14 +86,14 @@ def test_exact_pairs_give_empirical_likelihood(survival):
 def test_quantiles_of_exact_times_are_order_statistics(q):
     x = np.arange(1.0, 81)
     fit = bivcs.mle(bivcs.Observations.from_intervals(x, x, -x, -x))
-    low, high = np.transpose([oracles.binomial_interval(k, 80) for k in range(81)])
+    low, high = np.transpose([oracles.default_for_a_coin(k, 80) for k in range(81)])
     for axis, times in enumerate((x, -x[::-1])):
         times = np.r_[-inf, times, inf]  # From times[k] on, k events have happened.
         exact = times[np.searchsorted(high, q)], times[np.searchsorted(low, q)]
         assert bivcs.quantile_interval(fit, q, axis=axis) == exact
 
 
-def test_the_table_of_the_miners_has_binomial_intervals():
+def test_the_table_of_the_miners_has_binomial_intervals(exact_rule):
     data = bivcs.datasets.coal_miners()
     age, _, *answers = data.to_current_status()
     table = bivcs.margin_table(bivcs.mle(data)).set_index(["event", "time"])
@@ -100,5 +104,5 @@ def test_the_table_of_the_miners_has_binomial_intervals():
                 data.counts[age == time] @ delta[age == time],
                 data.counts @ (age == time),
             )
-            exact = heads / tosses, *oracles.binomial_interval(heads, tosses)
-            assert_allclose(table.loc[event, time], exact, atol=1e-4, rtol=0)
+            exact = heads / tosses, *oracles.default_for_a_coin(heads, tosses)
+            assert_allclose(table.loc[event, time], exact, atol=3e-4, rtol=0)  # Three ends count.

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import profile_oracles as oracles
 import pytest
+from calibration import from_visits
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from numpy import inf
@@ -15,6 +16,8 @@ from samples import DATA, rebuild, tied_data
 from threadpoolctl import threadpool_limits
 
 import bivcs_lib as bivcs
+from bivcs_lib.data.observations import finite_ends
+from bivcs_lib.inference.means import mean_with_ends, share_without
 
 # From a general conic solver, over every cell of the plane.
 with (DATA / "means.csv").open() as file:
@@ -57,7 +60,8 @@ def check_against_the_oracles(fit, interval, g, extra, accuracy):
 @settings(max_examples=60)
 @given(tied_data(), st.sampled_from(list(KINDS)), st.sampled_from([(0, 3), (-2, 6), (0.5, 1.5)]))
 def test_means_against_a_general_optimiser(data, of, window):
-    assume(np.isfinite(data.rectangles.reshape(-1, 2, 2)).any(axis=(0, 2)).all())
+    for ends in finite_ends(data.rectangles, 0), finite_ends(data.rectangles, 1):
+        assume(len(ends) and ends[0] <= window[1] and window[0] <= ends[-1])
     fit = bivcs.mle(data)
     check_against_the_oracles(
         fit,
@@ -70,7 +74,7 @@ def test_means_against_a_general_optimiser(data, of, window):
 
 @settings(max_examples=30)
 @given(tied_data())
-def test_the_prevalence_against_a_general_optimiser(data):
+def test_the_share_at_the_samples_own_times_against_a_general_optimiser(data):
     data = rebuild(data, data.rectangles + 2)  # So that no end is 0.
     weights = {}
     for ends, count in zip(data.rectangles[:, 2:], data.counts, strict=True):
@@ -80,7 +84,7 @@ def test_the_prevalence_against_a_general_optimiser(data):
     fit = bivcs.mle(data)
     check_against_the_oracles(
         fit,
-        lambda **options: bivcs.prevalence_interval(fit, axis=1, **options),
+        lambda **options: 1 - mean_with_ends(fit, share_without([data], 1), 0.95, **options)[:0:-1],
         lambda x, y: sum(w * (y <= time) for time, w in weights.items()) / sum(weights.values()),
         (),
         accuracy=2e-5,
@@ -94,6 +98,32 @@ def test_one_inspection_time_gives_a_coin():
     # The events may have come at once, and the others just after 5, or else at 5 and never.
     expected = 5 * (1 - high), 5 * low + 8 * (1 - low)
     assert_allclose(bivcs.mean_interval(fit, window=(0, 8)), expected, atol=2e-4)
+
+
+def test_the_prevalence_with_no_positives_follows_the_rule_of_three():
+    found = bivcs.prevalence_interval(one_event([1, 2], [0, 0], counts=[100, 200]))
+    assert_allclose([found.estimate, *found], [0, 0, 1 - 0.05 ** (1 / 300)], atol=1e-9)
+
+
+@pytest.mark.parametrize("n_visits", [1, 2])
+def test_the_prevalence_is_that_of_the_population_however_steep_the_curve(n_visits):
+    """Everyone has the event at 30 or 31, so only the ages that were drawn make it vary."""
+    rng, hits = np.random.default_rng(0), []
+    for _ in range(150):
+        x, ages = rng.uniform(30, 31, 200), rng.uniform(0.5, 60.5, (200, 1))
+        visits = ages + np.linspace(-0.1, 0.1, n_visits) * (n_visits > 1)
+        low, high = bivcs.prevalence_interval(bivcs.mle(from_visits(x, x, visits)))
+        hits.append(low <= 0.5 <= high)
+    assert 0.895 < np.mean(hits) < 1  # That is three standard errors below 95%.
+
+
+def test_a_mean_has_the_estimate_that_is_halfway_between_the_placements():
+    fit = one_event([1, 2, 3, 4, 5], [0, 1, 0, 1, 1])  # Half in (1, 2], and half in (3, 4].
+    assert bivcs.mean_interval(fit, window=(0, 5)).estimate == pytest.approx(2.5)
+    later = one_event([2, 3, 4, 5, 6], [0, 1, 0, 1, 1])
+    result = bivcs.compare_groups({"a": fit, "b": later})
+    assert result.difference_interval((0, 6)).estimate == pytest.approx(1)
+    assert result.difference_interval((0, 6), groups=("b", "a")).estimate == pytest.approx(-1)
 
 
 def test_a_left_end_of_zero_is_no_inspection():
@@ -143,31 +173,28 @@ def test_lucky_steps_beyond_follow_up_do_not_spoil_the_level(mirrored):
 
 
 @pytest.mark.parametrize(("of", "combine"), [("first", np.minimum), ("both", np.maximum)])
-def test_with_one_inspection_time_the_interval_holds_that_of_the_event_alone(of, combine):
+def test_with_one_inspection_time_the_interval_is_that_of_the_event_alone(of, combine):
     x, y, t = np.random.default_rng(1).random((3, 300))
     data = bivcs.Observations.from_current_status(t, t, x <= t, y <= t)
     ends = data.rectangles.copy()
     ends[:20, 2:] = -inf, inf  # Whether these count must not depend on their first result.
     fit, options = bivcs.mle(rebuild(data, ends)), {"window": (0, 1)}
-    joint = bivcs.mean_interval(fit, of=of, critical_value=oracles.CRITICAL, **options)
     alone = bivcs.mean_interval(one_event(t[20:], (combine(x, y) <= t)[20:]), **options)
-    expected = min(joint.low, alone.low), max(joint.high, alone.high)
-    assert expected != joint
-    assert_allclose(bivcs.mean_interval(fit, of=of, **options), expected, atol=1e-4)
+    assert_allclose(bivcs.mean_interval(fit, of=of, **options), alone, atol=1e-4)
 
 
 def test_a_printed_mean_names_its_window():
     lead = bivcs.mean_interval(MINERS, of="lead")
     assert str(lead) == (
-        "Within the times 22.5 to 62.5, wheeze comes on average 0.4 to 4.9 before breathlessness "
-        "(95% interval)."
+        "Within the times 22.5 to 62.5, wheeze comes on average 2.7 before breathlessness "
+        "(95% interval 0.4 to 4.9)."
     )
     copy = pickle.loads(pickle.dumps(lead))
     assert isinstance(copy, bivcs.ConfidenceInterval) and (copy, str(copy)) == (lead, str(lead))
     assert "low=0" in repr(lead._replace(low=0))
     assert "over all MLEs" in str(bivcs.mean_interval(MINERS, critical_value=0))
     symmetric = bivcs.mle(bivcs.simulation.linear().sample(100, rng=1))
-    assert "on average between 0." in str(bivcs.mean_interval(symmetric, of="lead"))
+    assert "(95% interval -0." in str(bivcs.mean_interval(symmetric, of="lead"))
 
 
 @pytest.mark.parametrize(
@@ -180,6 +207,8 @@ def test_a_printed_mean_names_its_window():
         ({"window": (0, np.nan)}, "two numbers"),
         ({"window": 20}, "two numbers"),
         ({"window": "0,20"}, "two numbers"),
+        ({"window": (63, 80)}, "outside the times for breathlessness, which run from 22.5 to 62.5"),
+        ({"window": (0, 22)}, "lies outside"),
         ({"of": "X"}, "of must be"),
         ({"confidence_level": 95}, "below 1"),
         ({"critical_value": -1}, "critical_value"),

@@ -34,7 +34,7 @@ def at_most(n_bytes):
 
 @pytest.fixture(scope="module")
 def smooth():
-    estimate = bivcs.smle(bivcs.mle(load("reference/cs_1000.csv")))
+    estimate = bivcs.smle(bivcs.mle(load("reference/cs_1000.csv")), bandwidth="paper")
     bivcs.bootstrap(estimate, 0.5, 0.5, n_resamples=2, progress=False)  # Loads all that it needs.
     return estimate
 
@@ -59,7 +59,7 @@ cap = psutil.Process().memory_info().vms + 200_000_000
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 for data in samples:
     try:
-        bivcs.mle(data)
+        bivcs.mle(data, coarsen=False)
     except ValueError as error:
         print(error)
 """

@@ -65,7 +65,7 @@ def test_certified(kind, counts, seed):
     rng = np.random.default_rng(seed)
     data = KINDS[kind](rng.random(N), rng.random(N), rng.random((4, N)))
     data = rebuild(data, counts=COUNTS[counts](rng.random(N)))
-    fit = bivcs.mle(data)
+    fit = bivcs.mle(data, coarsen=False)
     assert fit.converged
     assert brute_force.fenchel_gap(data, fit.rectangles, fit.masses) <= 1e-10
     expected = brute_force.probabilities(data, fit.rectangles, fit.masses)

@@ -51,7 +51,7 @@ def test_shipped_data_against_mlecens(cmv):
 @pytest.mark.parametrize("name", EXPECTED)
 def test_stored_log_likelihoods(name):
     data = load(name)
-    fit = bivcs.mle(data)
+    fit = bivcs.mle(data, coarsen=False)
     assert data.n_subjects == int(EXPECTED[name]["n"])
     assert fit.log_likelihood == pytest.approx(float(EXPECTED[name]["log_likelihood"]), abs=1e-6)
     assert fit.converged and fit.fenchel_gap <= 1e-10

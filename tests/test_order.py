@@ -85,3 +85,8 @@ def test_errors():
         bivcs.order_interval(bivcs.mle(bivcs.Observations.from_intervals([0, 1], [1, inf])))
     with pytest.raises(ValueError, match="result of mle"):
         bivcs.order_interval(bivcs.datasets.coal_miners())
+
+
+def test_an_order_that_was_never_seen_follows_the_rule_of_three():
+    fit = bivcs.mle(bivcs.Observations.from_intervals([1], [1], [2], [2], counts=[30]))
+    assert bivcs.order_interval(fit) == pytest.approx((0.05 ** (1 / 30), 1), abs=1e-4)

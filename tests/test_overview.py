@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from numpy import inf
 from numpy.testing import assert_allclose
-from profile_oracles import binomial_interval
+from profile_oracles import default_for_a_coin
 from samples import DATA, load
 
 import bivcs_lib as bivcs
@@ -41,14 +41,23 @@ def legend_of(figure):
     return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
-def test_each_step_of_the_band_holds_the_intervals_that_it_spans():
+def test_each_step_of_the_band_has_the_intervals_at_its_two_ends():
     fit = survey(np.random.default_rng(1).uniform(0, 60, 800))
     joint, first, second = plot_overview(fit, progress=False).axes
     t = np.array([1, 2.5, 6, 10, 33])
-    for ax, at in (joint, (t, t)), (first, (t, inf)), (second, (inf, t)):
-        low, high = bivcs.likelihood_interval(fit, *at)
+    for ax, path in (
+        (joint, lambda t: (t, t)),
+        (first, lambda t: (t, inf)),
+        (second, lambda t: (inf, t)),
+    ):
+        at, corners = path(t), np.unique(ax.collections[-1].get_paths()[0].vertices[:, 0])
+        k = corners.searchsorted(t, side="right")
         bottom, top = np.transpose([band_at(ax, time) for time in t])
-        assert (bottom <= low + 1e-4).all() and (top >= high - 1e-4).all()
+        assert_allclose(
+            bottom, bivcs.likelihood_interval(fit, *path(corners[k - 1])).low, atol=1e-3
+        )
+        assert_allclose(top, bivcs.likelihood_interval(fit, *path(corners[k])).high, atol=1e-3)
+        low, high = bivcs.likelihood_interval(fit, *at)
         assert np.mean(top - bottom) < 1.3 * np.mean(high - low)
         assert_allclose(curve_at(ax.lines[0], t), fit.cdf(*at))
     assert_allclose(curve_at(joint.lines[1], t), fit.cdf(t, inf) * fit.cdf(inf, t))
@@ -60,10 +69,10 @@ def test_with_few_times_the_band_is_exact(cmv_fit):
         assert_allclose(band_at(first, t), bivcs.likelihood_interval(cmv_fit, t, inf), atol=1e-4)
 
 
-def test_no_events_is_no_certainty():
+def test_no_events_is_no_certainty(exact_rule):
     data = bivcs.Observations.from_current_status([5, 9], [5, 8], [0, 0], [0, 1], counts=[15, 5])
     _, first, _ = plot_overview(bivcs.mle(data), progress=False).axes
-    assert_allclose(band_at(first, 4.9), binomial_interval(0, 20), atol=1e-4)
+    assert_allclose(band_at(first, 4.9), default_for_a_coin(0, 20), atol=1e-4)
 
 
 def test_the_smle_comes_on_request_and_0_means_no_intervals(cmv_fit):

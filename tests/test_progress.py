@@ -52,6 +52,7 @@ class Terminal(io.StringIO):
         return [line.rstrip() for line in lines]
 
 
+VISITS = bivcs.mle(bivcs.datasets.betensky_finkelstein())
 CALLS = {
     "fitting the MLE": lambda fit: bivcs.mle(DATA),
     "fitting the sieved MLE": lambda fit: bivcs.sieved_mle(DATA, bivcs.random_sieve(100, rng=0)),
@@ -61,7 +62,7 @@ CALLS = {
     "intervals for quantiles": lambda fit: bivcs.quantile_interval(fit, 0.5),
     "intervals for the table": lambda fit: bivcs.margin_table(fit, [0.5]),
     "interval for a mean": bivcs.mean_interval,
-    "interval for the prevalence": bivcs.prevalence_interval,
+    "interval for the prevalence": lambda fit: bivcs.prevalence_interval(VISITS),
     "interval for the order": bivcs.order_interval,
     "comparing the groups": lambda fit: bivcs.compare_groups({"a": fit, "b": fit}),
 }
@@ -97,7 +98,7 @@ def test_a_quiet_call_keeps_all_within_it_quiet(fit, impatient, capsys):
 @pytest.mark.parametrize("backend", ["threading", "multiprocessing"])
 def test_workers_add_no_lines_of_their_own(backend, fit, impatient, capfd):
     with joblib.parallel_config(backend):
-        bivcs.bootstrap(bivcs.smle(fit), 0.5, 0.5, n_resamples=60, n_jobs=2)
+        bivcs.bootstrap(bivcs.smle(fit, bandwidth="paper"), 0.5, 0.5, n_resamples=60, n_jobs=2)
     lines = capfd.readouterr().err.splitlines()
     assert len(lines) < 60  # Each of the workers' fits would write several.
     assert all(line.startswith("bootstrap") for line in lines) and "60/60 resamples" in lines[-1]

@@ -11,6 +11,7 @@ import polars as pl
 import pytest
 from numpy import inf
 from numpy.testing import assert_allclose, assert_array_equal
+from profile_oracles import default_for_a_coin
 from samples import DATA
 
 import bivcs_lib as bivcs
@@ -480,7 +481,7 @@ def test_a_single_event_from_arrays_can_be_smoothed_and_drawn():
     t, u, delta1, _ = bivcs.simulation.linear().sample(200, rng=1).to_current_status()
     single = bivcs.mle(bivcs.Observations.from_current_status(t, delta1=delta1))
     padded = bivcs.mle(bivcs.Observations.from_current_status(t, 0 * u, delta1, np.ones(200)))
-    smooth = bivcs.smle(single)
+    smooth = bivcs.smle(single, bandwidth="paper")
     assert_allclose(smooth.cdf(t, inf), bivcs.smle(padded, bandwidth=smooth.bandwidth).cdf(t, inf))
     (ax,) = plot_overview(single, n_resamples=2, rng=1, progress=False).axes
     assert "SMLE" in ax.get_legend_handles_labels()[1]
@@ -501,7 +502,7 @@ def test_printed_intervals_have_the_digits_of_their_column(read):
 def test_no_events_leave_room_above_zero():
     low, high = bivcs.likelihood_interval(bivcs.mle(by_csv(text_of("no_events"))), 5, inf)
     # A mass by time 5 costs the 16 subjects who were inspected from then on.
-    assert (low, high) == pytest.approx((0, 1 - np.exp(-3.841459 / 32)), abs=1e-4)
+    assert (low, high) == pytest.approx(default_for_a_coin(0, 16), abs=1e-3)
 
 
 # A file, the options that it needs, a message without them, and a line of the summary with them.

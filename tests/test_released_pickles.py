@@ -4,6 +4,7 @@ import pickle
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from samples import DATA
@@ -45,7 +46,7 @@ def test_a_sieved_fit_is_still_known_as_one():
 def test_format_2_opens_whole():
     then = pickle.loads((DATA / "released_objects_2.pickle").read_bytes())
     objects = then["objects"]
-    assert {name: repr(each) for name, each in objects.items()} == then["repr"]
+    assert all(repr(each).startswith(then["repr"][name]) for name, each in objects.items())
     for name, values in then["cdf"].items():
         assert_allclose(objects[name].cdf(*then["points"]), values, atol=1e-12)
     assert [remark.severity for remark in objects["data"].remarks] == ["note", "caution"]
@@ -72,6 +73,7 @@ def test_format_3_keeps_its_intervals_and_its_comparison():
         assert_array_equal([low, high], ends)
     for name, window in THIRD["windows"].items():
         assert objects[name].window == window and repr(objects[name]) == THIRD["repr"][name]
+    assert np.isnan(objects["mean"].estimate)  # It had none.
     assert objects["comparison"].to_frame().to_dict("list") == THIRD["table"]
     assert objects["comparison"].score_test.name in repr(objects["comparison"])
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 from numpy import inf
-from profile_oracles import binomial_interval
+from profile_oracles import binomial_interval, default_for_a_coin
 
 import bivcs_lib as bivcs
 from bivcs_lib import command
@@ -52,9 +52,12 @@ def test_the_command_writes_every_part(capsys):
     assert re.findall(r"\[(\d)/8\]", progress) == list("12345678")
     page = Path("report.html").read_text("utf-8")
     parts = sections(page)
-    low, high = binomial_interval(70, 100)
+    low, high = default_for_a_coin(70, 100)
     assert f"4 70.0% {100 * low:.1f}–{high:.1%}" in parts["Each event"]
-    assert "Half have had X by time 4, the median (95% interval 2 to 4)" in parts["Each event"]
+    assert (
+        "Half have had X by time 4, the median (95% interval after 2, up to 4)"
+        in parts["Each event"]
+    )
     assert "The median time to Y is not reached" in parts["Each event"]
     assert "by the first inspection 100 65" in parts["The data"]
     assert "identify the share with both by one and the same time" in parts["Both events"]
@@ -145,7 +148,7 @@ def test_inconsistent_data_are_coarsened():
         (["--times", "5,soon"], "--times 5,soon must be numbers"),
         (["--times", "5,inf"], "--times 5,inf must be 1 to 20 finite numbers"),
         (["--window", "9,2"], "--window 9,2 must be two finite times"),
-        (["--each-group", "--table", "table.csv"], "--each-group needs --by"),
+        (["--window", "100,200"], "the window 100 to 200 lies outside the times for X"),
     ],
 )
 def test_errors_are_one_line_and_leave_nothing(capsys, arguments, message):

@@ -1,5 +1,7 @@
 """Kernels by quadrature, and the SMLE against the integral of the reflected kernel density."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -75,8 +77,11 @@ def test_is_a_distribution_function(data, bandwidth, declared):
         assert smooth.cdf(5, 5) == 1 and smooth.cdf(-2.001, 5) == 0
 
 
+paper = partial(bivcs.smle, bandwidth="paper")
+
+
 def test_grid_and_scattered_points_agree(fit):
-    smooth, (t, u) = bivcs.smle(fit, support=UNIT), np.random.default_rng(0).random((2, 2100))
+    smooth, (t, u) = paper(fit, support=UNIT), np.random.default_rng(0).random((2, 2100))
     assert_allclose(smooth.cdf(t, u)[-50:], smooth.cdf(t[-50:, None], u[-50:]).diagonal())
     assert isinstance(smooth.cdf(0.5, 0.5), float) and smooth.cdf([], 1).shape == (0,)
     assert np.isnan(smooth.cdf(np.nan, 0.5))
@@ -94,24 +99,24 @@ def test_an_atom_is_halved_and_mass_at_infinity_stays(cmv_fit):
 
 
 def test_a_support_with_no_upper_end_only_forbids_negative_times(cmv_fit):
-    free, bounded = bivcs.smle(cmv_fit), bivcs.smle(cmv_fit, support=((0, inf), (0, inf)))
+    free, bounded = paper(cmv_fit), paper(cmv_fit, support=((0, inf), (0, inf)))
     times = np.array([0, 5, 40, inf])
     assert_allclose(bounded.cdf(times[:, None], times), free.cdf(times[:, None], times))
     assert bounded.cdf(-1, inf) == 0 < free.cdf(-1, inf)
 
 
-def test_default_bandwidths(cmv_fit):
-    assert_allclose(bivcs.smle(cmv_fit).bandwidth, np.array([21, 27]) * 204 ** (-1 / 6))
-    smooth = bivcs.smle(cmv_fit, support=((0, 30), (0, 40)), kernel="fourth-order")
+def test_the_papers_bandwidths(cmv_fit):
+    assert_allclose(paper(cmv_fit).bandwidth, np.array([21, 27]) * 204 ** (-1 / 6))
+    smooth = paper(cmv_fit, support=((0, 30), (0, 40)), kernel="fourth-order")
     assert_allclose(smooth.bandwidth, np.array([30, 40]) * 204 ** (-1 / 10))
 
 
 def test_smooths_a_sieved_mle(fit):
     sieved = bivcs.sieved_mle(fit.data, bivcs.random_sieve(60, rng=0))
-    assert bivcs.smle(sieved, support=UNIT).cdf(1, 1) == 1
+    assert paper(sieved, support=UNIT).cdf(1, 1) == 1
     sieved = bivcs.sieved_mle(fit.data, [(0, 0), (0, 2), (2, 0), (2, 2)])
     with pytest.raises(ValueError, match=r"the sieve has mass at \(0, 2\), outside the support"):
-        bivcs.smle(sieved, support=UNIT)
+        paper(sieved, support=UNIT)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +137,7 @@ def test_smooths_a_sieved_mle(fit):
 )
 def test_bad_options(fit, options, message):
     with pytest.raises(ValueError, match=message):
-        bivcs.smle(fit, **options)
+        paper(fit, **options)
 
 
 def test_data_in_place_of_a_fit_is_explained(cmv):
@@ -150,7 +155,7 @@ def test_data_in_place_of_a_fit_is_explained(cmv):
     ],
 )
 def test_survival_and_quantiles_follow_from_the_cdf(options):
-    smooth = bivcs.smle(bivcs.mle(bivcs.simulation.linear().sample(200, rng=3)), **options)
+    smooth = paper(bivcs.mle(bivcs.simulation.linear().sample(200, rng=3)), **options)
     t, u, F, inf = np.array([-np.inf, 0.2, 0.7, 3]), 0.4, smooth.cdf, np.inf
     assert smooth.sf(t, u) == pytest.approx(1 - F(t, inf) - F(inf, u) + F(t, u), abs=1e-12)
 

@@ -121,7 +121,7 @@ def test_the_bootstrap_resamples_the_spread_estimate():
     ("options", "message"),
     [
         ({"scale": "sqrt"}, 'scale must be "linear"'),
-        ({"scale": "auto"}, 'needs bandwidth="auto"'),
+        ({"scale": "auto", "bandwidth": 1}, 'needs bandwidth="auto"'),
         ({"spread": "yes"}, "spread must be True or False"),
         ({"bandwidth": "best"}, "bandwidth must be"),
         ({"scale": "log"}, r"no event before time 0, as in row 3"),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from samples import DATA
 from scipy import stats
 
 import bivcs_lib as bivcs
@@ -58,9 +59,42 @@ def villages(seed, ages=None, likeness=0.7):
 def test_a_proportion_agrees_with_r(design, expected):
     fit, (share, *ends) = bivcs.mle(at_one_time(**design)), expected
     assert fit.data.n_subjects == 600 and fit.cdf(1, INF) == pytest.approx(share, abs=1e-6)
-    assert_allclose(bivcs.likelihood_interval(fit, 1, INF), ends, atol=2e-4)
+    assert_allclose(
+        bivcs.likelihood_interval(fit, 1, INF, critical_value=3.841459), ends, atol=2e-4
+    )
     assert_allclose(bivcs.prevalence_interval(fit), ends, atol=2e-4)
     assert_allclose(bivcs.likelihood_ratio(fit, 1, INF, ends), 3.841, atol=0.02)
+
+
+# From the same function, for a steep curve and many ages. In the last design each cluster has the
+# same mix of ages, so that the clusters lower the variance.
+@pytest.mark.parametrize(
+    ("cluster", "expected", "effect"),
+    [
+        ("village", (0.5986617, 0.6634633), "1.3"),
+        (None, (0.6027443, 0.6595635), "1.1"),
+        ("mixed", (0.6149197, 0.6477925), "0.3"),
+    ],
+)
+def test_the_prevalence_over_many_ages_agrees_with_r(cluster, expected, effect):
+    frame = pd.read_csv(DATA / "shapes" / "steep_survey.csv")
+    frame["mixed"] = frame.t.rank(method="first") % 40
+    fit = bivcs.mle(
+        bivcs.Observations.from_frame(frame, columns={"weight": "wt", "cluster": cluster})
+    )
+    found = bivcs.prevalence_interval(fit)
+    assert_allclose([found.estimate, *found], [0.6314578, *expected], atol=2e-5)
+    (remark,) = (each for each in fit.remarks if each.kind == "design effect")
+    assert f" {effect}: " in remark.text
+
+
+def test_standardising_counts_each_group_by_its_total_weight():
+    ages, results = [1, 1, 2, 2], [1, 0, 1, 0]
+    young = make(ages, None, results, counts=[20, 60, 10, 10], weights=[9] * 4)
+    old = make(ages, None, results, counts=[2, 18, 64, 16], weights=[1] * 4)
+    at_one = (9 * 80 + 20) / (9 * 100 + 100)
+    expected = np.array([[0.25, 0.5], [0.1, 0.8]]) @ [at_one, 1 - at_one]
+    assert_allclose(bivcs.compare_groups({"a": young, "b": old}).to_frame().prevalence, expected)
 
 
 def test_the_design_effect_agrees_with_r():
@@ -189,7 +223,7 @@ def test_groups_share_the_clusters_that_have_one_name():
     assert np.ptp(shared.difference_interval()) < np.ptp(separate.difference_interval())
 
 
-def test_an_interval_does_not_depend_on_the_other_points():
+def test_an_interval_does_not_depend_on_the_other_points(exact_rule):
     fit, t = bivcs.mle(villages(2)), np.arange(1, 11) / 11
     together = np.transpose(bivcs.likelihood_interval(fit, t, INF))
     assert_allclose(together, [bivcs.likelihood_interval(fit, each, INF) for each in t], atol=1e-3)
@@ -235,7 +269,9 @@ def test_too_few_clusters_get_a_caution(design, is_rough):
 def test_with_no_events_only_the_weights_can_widen_the_interval():
     fit = bivcs.mle(make(np.ones(600), None, np.zeros(600), clusters=VILLAGE))
     limit = 1 - np.exp(-(stats.t.ppf(0.975, 29) ** 2) / 1200)
-    assert_allclose(bivcs.likelihood_interval(fit, 1, INF), [0, limit], atol=1e-4)
+    assert_allclose(
+        bivcs.likelihood_interval(fit, 1, INF, critical_value=3.841459), [0, limit], atol=1e-4
+    )
     assert "few subjects" in kinds(fit)
 
 
@@ -318,5 +354,5 @@ def test_the_design_survives_pickling_coarsening_and_a_report():
     groups["one"] = with_counts(again, again.counts * (VILLAGE == 0))
     with warnings.catch_warnings(action="error"):
         page = html_report(groups, progress=False)
-    assert "design effect for the prevalence" in page and "The clusters are independent" in page
+    assert "design effect for the curve" in page and "The clusters are independent" in page
     assert "does not apply: these subjects are in a single cluster" in page

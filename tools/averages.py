@@ -50,6 +50,17 @@ def true_prevalence(truth: KnownTruth, samples: list[bivcs.Observations]) -> flo
     return float(np.average(truth.cdf(times, np.full(len(times), np.inf)), weights=weights))
 
 
+_POPULATIONS: dict[tuple[str, str], float] = {}
+
+
+def population_prevalence(truth: KnownTruth, design: str) -> float:
+    """Average it over so many subjects' inspections that they stand for the population's."""
+    if (key := (truth.name, design)) not in _POPULATIONS:
+        everyone = observe(truth, design, 500_000, np.random.default_rng(0))
+        _POPULATIONS[key] = true_prevalence(truth, [everyone])
+    return _POPULATIONS[key]
+
+
 def means(truth: KnownTruth, design: str, n: int, rng: np.random.Generator) -> Floats:
     """Score the 95% intervals of one sample, with default windows and with a long one."""
     fit = bivcs.mle(observe(truth, design, n, rng))
@@ -57,7 +68,7 @@ def means(truth: KnownTruth, design: str, n: int, rng: np.random.Generator) -> F
     values = [true_means(truth, found[kind].window)[kind] for kind in ("x", "first")]
     common = true_means(truth, found["lead"].window)
     values += [common["both"], common["lead"]]
-    values.append(true_prevalence(truth, [fit.data]))
+    values.append(population_prevalence(truth, design))
     far, c = true_means(truth, BEYOND)["x"], chdtri(1, 0.05)
     intervals = [*found.values(), bivcs.prevalence_interval(fit)]
     intervals.append(bivcs.mean_interval(fit, window=BEYOND))

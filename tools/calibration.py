@@ -33,7 +33,7 @@ def name(point: tuple[float, float]) -> str:
 COVERAGE_COLUMNS = [
     f"{kind} {target}" for kind in ("hit", "width") for target in (*map(name, POINTS), "median")
 ]
-BOOTSTRAP_COLUMNS = [column for column in COVERAGE_COLUMNS if "median" not in column]
+BOOTSTRAP_COLUMNS = [f"{kind} {name(p)}" for kind in ("hit", "width", "smoothed") for p in POINTS]
 WILKS_COLUMNS = [*map(name, WILKS_POINTS), "one event"]
 
 
@@ -98,17 +98,24 @@ def likelihood_coverage(model: Model, design: str, n: int, rng: np.random.Genera
     return _score(_truths(tuple(model.components)), low, high)
 
 
-def bootstrap_coverage(
-    model: Model, design: str, n: int, rng: np.random.Generator, **options: Any
-) -> Floats:
-    """Score the 95% bootstrap intervals of the same sample's SMLE, which has these options."""
-    smooth = bivcs.smle(bivcs.mle(observe(model, design, n, rng)), **options)
-    t, u = np.transpose(POINTS)
+def smoothed_truth(model: Model, smooth: bivcs.SMLEResult, t: Floats, u: Floats) -> Floats:
+    """Smooth the true masses of 400 × 400 cells as the SMLE smooths a mass at a point."""
+    lines = np.linspace(0, 1, 401)
+    masses = np.diff(np.diff(model.cdf(lines[:, None], lines), axis=0), axis=1)
+    middles = np.tile((lines[1:] + lines[:-1])[:, None] / 2, 2)
+    x, y = smooth._smoothers()
+    return np.asarray(np.sum((x.shares(t, middles) @ masses) * y.shares(u, middles), axis=1))
+
+
+def bootstrap_coverage(model: Model, design: str, n: int, rng: np.random.Generator) -> Floats:
+    """Score the same sample's 95% bootstrap intervals against F, and against their own target."""
+    smooth, (t, u) = bivcs.smle(bivcs.mle(observe(model, design, n, rng))), np.transpose(POINTS)
     with warnings.catch_warnings(action="ignore", category=bivcs.BiasWarning):
-        found = bivcs.bootstrap(
+        low, high = bivcs.bootstrap(
             smooth, t, u, n_resamples=N_RESAMPLES, rng=rng, n_jobs=1, progress=False
-        )
-    return _score(model.cdf(t, u), *found.confidence_interval)
+        ).confidence_interval
+    target = smoothed_truth(model, smooth, t, u).round(12)
+    return np.append(_score(model.cdf(t, u), low, high), (low <= target) & (target <= high))
 
 
 def statistics(model: Model, design: str, n: int, rng: np.random.Generator) -> Floats:

@@ -33,7 +33,7 @@ def errors(model: Model, design: str, n: int, rng: np.random.Generator) -> Float
     t, u = np.transpose(POINTS)
     plain = np.full(len(t), np.nan)
     if n <= LARGEST_PLAIN:
-        plain = bivcs.mle(data).cdf(t, u) - model.cdf(t, u)
+        plain = bivcs.mle(data, coarsen=False).cdf(t, u) - model.cdf(t, u)
     fit = bivcs.mle(data.coarsen())
     t, u = _on_lines(t, data, fit, 0), _on_lines(u, data, fit, 1)
     truth, (low, high) = model.cdf(t, u), bivcs.likelihood_interval(fit, t, u, progress=False)

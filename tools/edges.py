@@ -1,6 +1,6 @@
-"""The truths and one replication of each study of the intervals at the edges of follow-up.
+"""The truths and one replication of each study of the intervals where lucky steps arise.
 
-None of these truths was used to choose the constants in bivcs_lib/inference/edges.py.
+The coverage under these truths had no say in the constants of bivcs_lib/inference/freedom.py.
 """
 
 from dataclasses import dataclass
@@ -46,28 +46,29 @@ PLATEAU = Shape("plateau", (0, 0.3, 0.7, 1.2), (0, 0.5, 0.5, 1))
 JUMP = Shape("jump", (0, 0.5, 0.5 + 1e-9, 1.3), (0, 0.2, 0.7, 1))
 # The worst case: no event falls between the first inspection and the last.
 FLAT = Shape("flat", (-2, -1, 2, 3), (0, 0.65, 0.65, 1))
-TRUTHS = [RISING, CURED, EARLY, PLATEAU, JUMP, FLAT]
+# A plateau that ends in a jump.
+STEP = Shape("step", (0, 0.2, 0.5, 0.5 + 1e-9, 1.3), (0, 0.4, 0.4, 0.8, 1))
+RARE = Shape("rare", (0, 1, 2), (0, 0.02, 1))
+TRUTHS = [RISING, CURED, EARLY, PLATEAU, JUMP, FLAT, STEP, RARE]
 DESIGNS = ("current status", "t = u", "whole years", "five visits")
 
-# 0 stands for the first inspection, and 1 for the last.
-EDGES = (0, 0.01, 0.05, 0.1, 0.9, 0.95, 0.99, 1)
-# Where the plateau starts, just before the jump, and where the plateau ends.
-INSIDE = (0.3, 0.49, 0.7)
-TARGETS = {"margin": EDGES + INSIDE, "corner": EDGES, "survival": (0, 1)}
+# 0 stands for the first inspection, and 1 for the last. The plateau starts at 0.3 and ends at 0.7,
+# and the jumps come just after 0.499.
+PLACES = (0, 0.05, 0.3, 0.499, 0.7, 0.95, 1)
+# A side has its second time at the last inspection.
+TARGETS = {"margin": PLACES, "corner": PLACES, "side": (0.499,), "survival": (0, 1)}
 NAMES = [f"{kind} {place}" for kind, places in TARGETS.items() for place in places]
-HIT_COLUMNS, WIDTH_COLUMNS = (
-    [f"{rule} {name}" for rule in rules for name in NAMES]
-    for rules in (("plain hit", "hit"), ("plain width", "width"))
-)
+HIT_COLUMNS = [f"{rule} {name}" for rule in ("plain hit", "hit") for name in NAMES]
+HIT_COLUMNS.append("hit quantile")
+WIDTH_COLUMNS = [f"{rule} {name}" for rule in ("plain width", "width") for name in NAMES]
 
 
 def _points(data: bivcs.Observations, kind: str) -> tuple[Floats, Floats]:
     """Return the inspections that are nearest to the places, from below if there are any."""
-    t, u = (
-        times[np.maximum(times.searchsorted(TARGETS[kind], side="right") - 1, 0)]
-        for times in (finite_ends(data.rectangles, axis) for axis in (0, 1))
-    )
-    return t, np.full(len(t), np.inf) if kind == "margin" else u
+    ends = [finite_ends(data.rectangles, axis) for axis in (0, 1)]
+    t, u = (each[np.maximum(each.searchsorted(TARGETS[kind], "right") - 1, 0)] for each in ends)
+    second = {"margin": np.inf, "side": ends[1][-1]}.get(kind, u)
+    return t, np.broadcast_to(second, t.shape)
 
 
 def hits(
@@ -81,14 +82,19 @@ def hits(
         options: dict[str, Any] = {"survival": survival, "n_jobs": 1, "progress": False}
         hit = bivcs.likelihood_ratio(fit, t, u, value, **options) <= chdtri(1, 1 - level)
         plain.append(hit.copy())
-        # The default interval contains the plain one, so it is needed only where that misses.
-        if (missed := ~hit).any():
+        # Unless t = u, the default interval holds the plain one, and is needed only if that misses.
+        if (unsure := ~hit | (design == "t = u")).any():
             low, high = bivcs.likelihood_interval(
-                fit, t[missed], u[missed], confidence_level=level, **options
+                fit, t[unsure], u[unsure], confidence_level=level, **options
             )
-            hit[missed] = (low <= value[missed]) & (value[missed] <= high)
+            hit[unsure] = (low <= value[unsure]) & (value[unsure] <= high)
         default.append(hit)
-    return np.concatenate(plain + default).astype(float)
+
+    # The quantile for the share at 0.3, which under several truths is the level of a plateau.
+    share = float(np.interp(0.3, truth.times, truth.levels))
+    time = round(float(np.interp(share - 1e-12, truth.levels, truth.times)), 9)
+    low, high = bivcs.quantile_interval(fit, share, confidence_level=level, progress=False)
+    return np.concatenate([*plain, *default, [low < time <= high]]).astype(float)
 
 
 def widths(truth: Shape, design: str, n: int, rng: np.random.Generator) -> Floats:

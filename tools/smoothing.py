@@ -14,8 +14,8 @@ SPANS = {"current status": (0, 1), "grid": (0.1, 0.9), "five visits": (0.05, 1)}
 DESIGNS = tuple(SPANS)
 PAIRS = list(product((0.014 * 2 ** (np.arange(13) / 2)).round(3).tolist(), repeat=2))
 FIXED = [f"fixed {h1} {h2}" for h1, h2 in PAIRS]
-RULES = ["MLE", "default", "select_bandwidth", "auto", "auto scale"]
-COLUMNS = [*RULES, "default rejected", "auto rejected", *FIXED]
+RULES = ["MLE", "paper", "select_bandwidth", "linear", "default"]
+COLUMNS = [*RULES, "paper rejected", "linear rejected", *FIXED]
 # These depend on all the samples of a model, a design and a size together.
 POOLED = ["best fixed", "best h1", "best h2"]
 
@@ -33,19 +33,19 @@ def integrated_error(
 def errors(model: Model, design: str, n: int, rng: np.random.Generator) -> Floats:
     """Return the error of each rule for one sample. None is told the support."""
     fit = bivcs.mle(observe(model, design, n, rng))
-    default, auto = bivcs.smle(fit), bivcs.smle(fit, bandwidth="auto", spread=True)
+    paper, linear = bivcs.smle(fit, bandwidth="paper"), bivcs.smle(fit, scale="linear")
     estimates = [
         fit,
-        default,
+        paper,
         None  # It takes only current status data.
         if design == "five visits"
         else bivcs.smle(fit, bandwidth=bivcs.select_bandwidth(fit, rng=rng)),
-        auto,
-        bivcs.smle(fit, bandwidth="auto", spread=True, scale="auto"),
+        linear,
+        bivcs.smle(fit),
         *(bivcs.smle(fit, bandwidth=pair, spread=True) for pair in PAIRS),
     ]
     found = [integrated_error(each, model, design) if each else np.nan for each in estimates]
-    return np.insert(found, len(RULES), [default.rejected, auto.rejected])
+    return np.insert(found, len(RULES), [paper.rejected, linear.rejected])
 
 
 def keep_best_fixed(frame: pd.DataFrame) -> pd.DataFrame:

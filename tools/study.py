@@ -9,7 +9,6 @@ import sys
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -23,11 +22,8 @@ import pandas as pd
 import serology
 import smoothing
 import surveys
-from uncertainty import intervals
 
 from bivcs_lib import ConvergenceWarning
-from bivcs_lib._support.parallel import run_tasks
-from bivcs_lib._support.progress import working
 from bivcs_lib.simulation import Estimator, Model, correlated, linear, run_study, uniform
 from bivcs_lib.simulation.checkpoint import Key
 from bivcs_lib.simulation.runner import run_replications
@@ -70,22 +66,6 @@ class Run:
             progress=self.progress,
             summary=False,
         )
-
-    def each(
-        self, replicate: Callable[..., list[dict[str, Any]]], models: list[Model]
-    ) -> pd.DataFrame:
-        """Collect the rows of a function of a model, a size and a generator, with no checkpoint."""
-        keys = self._keys(len(models))
-
-        def work(key: Key) -> list[dict[str, Any]]:
-            m, n, k = key
-            sample = {"model": models[m].name, "n": n, "replication": k}
-            return [sample | row for row in replicate(models[m], n, _generator(key))]
-
-        ones = [1] * len(keys)
-        with working("study", self.progress, at_once=True):
-            done = dict(run_tasks(work, keys, ones, n_jobs=self.n_jobs, unit="samples"))
-        return pd.DataFrame([row for k in sorted(done) for row in done[k]])
 
     def cells(
         self,
@@ -176,11 +156,6 @@ def rate(run: Run) -> Files:
     return {"rate": each.reset_index(), "rate_errors": large.reset_index()}
 
 
-def coverage(run: Run) -> Files:
-    """Bootstrap intervals under the paper's first model."""
-    return {"coverage": run.each(intervals, [linear()])}
-
-
 def selection(run: Run) -> Files:
     """The errors of the SMLE under each way to choose its bandwidths, and of the MLE."""
     models = [linear(), correlated(0.8), calibration.PEAKED, calibration.SEROLOGY]
@@ -200,21 +175,14 @@ def resampling(run: Run) -> Files:
     return {"resampling": run.cells(*scores, FOUR_MODELS, calibration.DESIGNS).round(DECIMALS)}
 
 
-def resampling_auto(run: Run) -> Files:
-    """The same, for the SMLE with spread masses and bandwidths that are chosen from the data."""
-    score = partial(calibration.bootstrap_coverage, bandwidth="auto", spread=True)
-    frame = run.cells(score, calibration.BOOTSTRAP_COLUMNS, FOUR_MODELS, calibration.DESIGNS)
-    return {"resampling_auto": frame.round(DECIMALS)}
-
-
 def edge_hits(run: Run) -> Files:
-    """Likelihood intervals at the edges of follow-up, and beside a plateau or a jump."""
+    """Likelihood intervals at the edges, beside a plateau or a jump, and for rare events."""
     return {"edge_hits": run.cells(edges.hits, edges.HIT_COLUMNS, edges.TRUTHS, edges.DESIGNS)}
 
 
 def edge_large(run: Run) -> Files:
-    """A few of the same cases, in samples so large that the plain interval is at its worst."""
-    cases = edges.TRUTHS[:3], edges.DESIGNS[:1]
+    """The designs with continuous times, in samples so large that 3.84 is at its worst."""
+    cases = edges.TRUTHS, edges.DESIGNS[:2]
     return {"edge_large": run.cells(edges.hits, edges.HIT_COLUMNS, *cases)}
 
 
@@ -226,7 +194,7 @@ def edge_levels(run: Run) -> Files:
     ) -> calibration.Floats:
         return edges.hits(truth, "current status", n, rng, float(level))
 
-    frame = run.cells(hits, edges.HIT_COLUMNS, [edges.CURED, edges.EARLY], ("0.8", "0.99"))
+    frame = run.cells(hits, edges.HIT_COLUMNS, [edges.CURED, edges.STEP], ("0.8", "0.99"))
     return {"edge_levels": frame.rename(columns={"design": "level"})}
 
 
@@ -333,13 +301,11 @@ STUDIES = {
     "tables": (tables, PAPER),
     "bandwidths": (bandwidths, PAPER),
     "rate": (rate, RATE),
-    "coverage": (coverage, {500: 300, 2000: 300}),
     "selection": (selection, {200: 100, 2000: 100}),
     "likelihood": (likelihood, dict.fromkeys((100, 500, 2000), 500)),
-    "resampling": (resampling, dict.fromkeys((100, 500, 2000), 50)),
-    "resampling_auto": (resampling_auto, dict.fromkeys((100, 500, 2000), 50)),
+    "resampling": (resampling, {100: 100, 2000: 100}),
     "edge_hits": (edge_hits, {200: 400, 2000: 400}),
-    "edge_large": (edge_large, {20_000: 150}),
+    "edge_large": (edge_large, {20_000: 200}),
     "edge_levels": (edge_levels, {500: 400}),
     "edge_widths": (edge_widths, {200: 10, 2000: 10}),
     "wilks": (wilks, {100: 1000, 1000: 1000, 10_000: 1000, 100_000: 500}),

@@ -1,6 +1,7 @@
 """The truths, the designs and one replication of each study of surveys."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from calibration import Floats, from_visits
@@ -85,6 +86,14 @@ def _ignored(data: bivcs.Observations) -> bivcs.Observations:
     return replace(data, weights=None, clusters=None)
 
 
+@cache
+def true_prevalence(population: Population, design: str) -> float:
+    """Average F over so many subjects' inspections that they stand for the population's."""
+    data = survey(population, design, 20_000, np.random.default_rng(0))
+    times, weights = inspection_weights(data.rectangles, weighted_counts(data), 0)
+    return float(population.top * np.average(times, weights=weights))
+
+
 KINDS = ["middle", "last", "both", "quantile", "mean", "lead", "prevalence"]
 HIT_COLUMNS = [*KINDS, "ignored middle", "ignored prevalence"]
 
@@ -105,13 +114,10 @@ def hits(population: Population, design: str, n: int, rng: np.random.Generator) 
         bivcs.prevalence_interval(plain),
     ]
 
-    def prevalence(data: bivcs.Observations) -> float:
-        times, weights = inspection_weights(data.rectangles, weighted_counts(data), 0)
-        return float(top * np.average(times, weights=weights))
-
+    prevalence = true_prevalence(population, design)
     mean = stop - top * (stop**2 - start**2) / 2
-    truths = [top * middle, top * last, (top * middle) ** 2, middle, mean, 0, prevalence(data)]
-    truths += [top * middle, prevalence(plain.data)]
+    truths = [top * middle, top * last, (top * middle) ** 2, middle, mean, 0, prevalence]
+    truths += [top * middle, prevalence]
     low, high = np.transpose(intervals)
     return np.asarray((low <= truths) & (truths <= high), dtype=float)
 

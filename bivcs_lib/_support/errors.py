@@ -55,7 +55,7 @@ class InconsistencyWarning(UserWarning):
 
 
 class BiasWarning(UserWarning):
-    """The bootstrap is applied to a smooth estimate that the data plainly reject."""
+    """The smoothed distribution, which a bootstrap is about, is plainly far from the true one."""
 
 
 class EdgeWarning(UserWarning):

@@ -51,12 +51,6 @@ def decimals_for(low: float, high: float) -> int:
     return max(1 - math.floor(math.log10(width)), 0)
 
 
-def range_text(low: float, high: float) -> str:
-    """Write '5.9 to 7.0'."""
-    decimals = decimals_for(low, high)
-    return f"{low:z.{decimals}f} to {high:z.{decimals}f}"
-
-
 def interval(left: float, right: float, closed: str, digits: int | None = None) -> str:
     """Write an interval with its brackets, or an exact value on its own."""
     ends = np.array([left, right])

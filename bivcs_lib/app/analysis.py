@@ -13,6 +13,7 @@ from .._support.arguments import floats_or_nan
 from .._support.errors import NotApplicable
 from .._support.phrases import certificate, count_of
 from .._support.remark import Remark, caution, note
+from ..data.exact_times import INCONSISTENT, WHY_COARSENED
 from ..data.inspections import as_half_lines
 from ..data.observations import (
     Observations,
@@ -25,7 +26,7 @@ from ..diagnostics.on_data import looks_like_category, on_category
 from ..diagnostics.on_design import on_design_effect
 from ..diagnostics.on_fits import PLAINLY_BETTER
 from ..estimators.mle import any_mle, mle_without_warning
-from ..estimators.result import MLEResult
+from ..estimators.result import MLEResult, Quantile
 from ..estimators.smle import smle
 from ..estimators.smooth_result import SMLEResult
 from ..inference.bands import Bands
@@ -34,22 +35,15 @@ from ..inference.copula import CopulaResult, effect_on_association, fit_copula
 from ..inference.families import FamilyName
 from ..inference.independence import IndependenceResult, independence_test
 from ..inference.interval import ConfidenceInterval
-from ..inference.likelihood import likelihood_of
-from ..inference.margins import quantile_ends
-from ..inference.means import Window, mean_interval, prevalence_interval, share_without
+from ..inference.means import Window, choose_window, mean_interval
 from ..inference.order import order_interval
+from ..inference.prevalence import prevalence_interval
+from ..inference.quadrants import MARGINS, Event
 from ..inference.rates import Rate, rates
+from ..inference.targets import AXES
 from ..solver.ranks import close_ends
 from .groups import BLANK
-from .results import (
-    Estimated,
-    age_bands,
-    central_mean,
-    central_share,
-    firm_window,
-    n_seen,
-    share_positive,
-)
+from .results import Estimated, age_bands, firm_window, n_seen
 from .settings import Settings, name_and_unit
 
 # The level of the test of independence has been measured from this many subjects on.
@@ -95,6 +89,7 @@ class Analysis:
     def remarks(self) -> list[Remark]:
         """What there is to say of the data."""
         remarks = [*self.data.remarks, *on_design_effect(self.fit)]
+        remarks += [INCONSISTENT] * may_be_inconsistent(self.data)
         if self.settings.categories == "auto":
             remarks += [on_category(self.everyone, axis) for axis in self.categories]
         return [*remarks, self.too_small] if self.too_small else remarks
@@ -120,33 +115,30 @@ class Analysis:
     @cached_property
     def smooth(self) -> SMLEResult:
         """The SMLE with spread masses. An automatic bandwidth also chooses the scale."""
-        bandwidth = self.settings.bandwidth
-        is_auto = isinstance(bandwidth, str) and bandwidth == "auto"
-        scale = self.settings.scale or ("auto" if is_auto else "linear")
-        return smle(self.fit, bandwidth=bandwidth, spread=True, scale=scale)
+        return smle(
+            self.fit, bandwidth=self.settings.bandwidth, spread=True, scale=self.settings.scale
+        )
 
     @cached_property
     def bands(self) -> Bands:
         """The 95% likelihood intervals for F(t, u), and for P(X > t, Y > u)."""
-        return Bands(likelihood_of(self.fit), 0.95, n_jobs=self.settings.n_jobs)
+        return Bands(self.fit, 0.95, n_jobs=self.settings.n_jobs)
 
     def over_all_mles(self, t: ArrayLike, u: ArrayLike) -> ConfidenceInterval:
         """Return the range of F(t, u) over all maximisers of the likelihood."""
-        return Bands(self.bands.likelihood, 0.95, 0, self.settings.n_jobs).at(t, u)
+        return Bands(self.fit, 0.95, 0, self.settings.n_jobs).at(t, u)
 
-    def median_interval(self, axis: int) -> ConfidenceInterval:
-        """Return the 95% interval for the median of one event."""
-        return quantile_ends(self.bands, np.array(0.5), axis)
+    def median(self, event: Event) -> Quantile:
+        """Return the median time to an event, with its 95% interval."""
+        return self.bands.quantiles(event, [0.5])[0]
+
+    def medians(self) -> list[Quantile]:
+        """Return those of X and of Y."""
+        return [self.median(event) for event in MARGINS[: self.data.n_events]]
 
     def prevalence(self, axis: int) -> Estimated:
-        """Return the share with an event, for data with one inspection each.
-
-        It is the one that a user would count, unless the other event rules that out.
-        """
-        low, high = map(float, prevalence_interval(self.fit, axis=axis))
-        if not low <= (share := share_positive(self.data, axis)) <= high:
-            share = 1 - central_share(self.fit, share_without([self.data], axis))
-        return Estimated(share, low, high, n_seen(self.data, [axis]))
+        """Return the share of the population who have an event when they are inspected."""
+        return Estimated.of(prevalence_interval(self.fit, axis=axis), n_seen(self.data, [axis]))
 
     def window(self, axes: Sequence[int], samples: Sequence[Observations] = ()) -> Window:
         """Return the window for a mean of some events, in these subjects or in some samples."""
@@ -160,9 +152,8 @@ class Analysis:
 
     def mean(self, of: Any, window: Window) -> Estimated:
         """Return a restricted mean, as ``mean_interval`` names them."""
-        low, high = map(float, mean_interval(self.fit, of=of, window=window))
-        n = n_seen(self.data, {"x": [0], "y": [1]}.get(of, [0, 1]))
-        return Estimated(central_mean(self.fit, of, window), low, high, n)
+        found = mean_interval(self.fit, of=of, window=window)
+        return Estimated.of(found, n_seen(self.data, AXES[of]))
 
     def rates(self, axis: int) -> list[Rate]:
         """Return the force of infection in bands that all groups share, short of the edge."""
@@ -252,14 +243,14 @@ class Analyses:
     def delays(self, axis: int) -> tuple[Window, dict[str, Estimated]]:
         """Return a window, and how much later an event comes in each group than in the first."""
         if axis not in self._delays:
-            result, of, found = self.comparison(axis), "xy"[axis], {}
+            result, found = self.comparison(axis), {}
             window = self.whole.window([axis], [fit.data for fit in result.fits.values()])
             (first, base), *others = result.fits.items()
             for title, fit in others:
-                value = central_mean(fit, of, window) - central_mean(base, of, window)
-                low, high = map(float, result.difference_interval(window, groups=(first, title)))
                 n = n_seen(base.data, [axis]) + n_seen(fit.data, [axis])
-                found[str(title)] = Estimated(value, low, high, n)
+                with suppress(NotApplicable):  # One of the two was not seen within the window.
+                    delay = result.difference_interval(window, groups=(first, title))
+                    found[str(title)] = Estimated.of(delay, n)
             self._delays[axis] = window, found
         return self._delays[axis]
 
@@ -291,17 +282,26 @@ def analyse(data: Observations | Mapping[str, Observations], settings: Settings)
     groups = {title: settings.named(group) for title, group in groups.items()}
     if len({group.n_events for group in groups.values()}) != 1:
         raise ValueError("a report needs one group or more, all with the same number of events")
-    everyone, width = _pooled(list(groups.values())), settings.coarsen
-    if width == "if needed":
-        width = "auto" if any(map(may_be_inconsistent, [everyone, *groups.values()])) else None
-    if width is not None:
-        before, everyone = everyone, everyone.coarsen(width)
+    before = everyone = _pooled(list(groups.values()))
+    if settings.coarsen == "if needed":
+        if any(map(may_be_inconsistent, [everyone, *groups.values()])):
+            everyone = with_remarks(everyone, [WHY_COARSENED]).coarsen()
+    elif settings.coarsen is not None:
+        everyone = everyone.coarsen(settings.coarsen)
+    if everyone is not before:
         stops = np.cumsum([len(group.counts) for group in groups.values()])
         for title, rectangles in zip(groups, np.split(everyone.rectangles, stops), strict=False):
             coarse = replace(groups[title], rectangles=rectangles, closed=everyone.closed)
             groups[title] = with_remarks(coarse, everyone._noted[len(before._noted) :])
     each = {str(title): Analysis(group, settings, everyone) for title, group in groups.items()}
     whole = Analysis(everyone, settings, everyone) if len(each) > 1 else next(iter(each.values()))
+    for axis in range(everyone.n_events):
+        if (
+            settings.window is not None
+            and n_seen(everyone, [axis])
+            and axis not in whole.categories
+        ):
+            choose_window(settings.window, [everyone], [axis])
     return Analyses(whole, each)
 
 

@@ -2,18 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from .._support.arrays import Floats
-from ..data.design import weighted_counts
-from ..data.inspections import inspection_times
 from ..data.observations import Observations, finite_ends, followed
-from ..estimators.result import MLEResult
-from ..inference.means import Window, restricted_mean
-from ..inference.priced import Likelihood
-from ..inference.targets import Mean
+from ..inference.means import MeanInterval, Window
 
 # With more distinct times than this, round numbers stand in for the data's own.
 MANY_TIMES = 100
@@ -30,35 +25,16 @@ class Estimated(NamedTuple):
     high: float
     n: int
 
+    @classmethod
+    def of(cls, interval: MeanInterval, n: int) -> Self:
+        """Take the numbers of an interval."""
+        return cls(interval.estimate, float(interval.low), float(interval.high), n)
+
 
 def n_seen(data: Observations, axes: Sequence[int]) -> int:
     """Count the subjects who were inspected for any of these events."""
     ends = np.hstack([data.rectangles[:, 2 * axis : 2 * axis + 2] for axis in axes])
     return int(data.counts @ np.isfinite(ends).any(axis=1))
-
-
-def single_inspections(data: Observations, axis: int) -> Floats | None:
-    """Return each row's one inspection time for an event, or None if the data are not so."""
-    times = inspection_times(data.rectangles[:, 2 * axis : 2 * axis + 2])
-    return times if data.closed[axis] == "right" else None
-
-
-def share_positive(data: Observations, axis: int) -> float:
-    """Return the weighted share with the event, among those who were inspected once for it."""
-    left, right = np.isfinite(data.rectangles[:, 2 * axis : 2 * axis + 2].T)
-    return float(np.average(right, weights=weighted_counts(data) * (left | right)))
-
-
-def central_share(fit: MLEResult, mean: Mean) -> float:
-    """Return a mean on its own scale, halfway between the extreme placements of the masses."""
-    likelihood = Likelihood(fit)
-    return sum(likelihood.furthest_mle(mean, up).mean(mean) for up in (False, True)) / 2
-
-
-def central_mean(fit: MLEResult, of: str, window: Window) -> float:
-    """Return that of a restricted mean, as a time."""
-    share, (start, stop) = central_share(fit, restricted_mean(of, window)), window
-    return (stop - start) * (2 * share - 1) if of == "lead" else start + (stop - start) * share
 
 
 def firm_window(samples: Sequence[Observations], axes: Sequence[int]) -> Window:

@@ -7,6 +7,7 @@ but the totals of the clusters show what the variance is (Rao and Scott 1984).
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +16,7 @@ from scipy.special import chdtrc, chdtri, fdtrc, ndtr, stdtrit
 from .._support.arrays import Floats, Ints
 from .._support.errors import NotApplicable
 from .inspections import inspection_times
-from .observations import Observations
+from .observations import Observations, single_inspections, with_counts
 
 # The design effect at an end of an interval moves that end. So go round until it changes by less
 # than this share, but at most so often.
@@ -64,8 +65,8 @@ class Design:
         """Kish's design effect, which holds if the weights have nothing to do with the results."""
         return float(self.totals**2 @ (1 / self.counts) / self.totals.sum())
 
-    def effect(self, scores: Floats) -> float:
-        """Return the design effect for a score of each row. Clusters never lower it."""
+    def effect(self, scores: Floats, may_gain: bool = False) -> float:
+        """Return the design effect for a score of each row. Clusters lower it only if they may."""
         if not self.is_survey:
             return 1.0
         centred = scores - np.average(scores, weights=self.totals)
@@ -77,7 +78,8 @@ class Design:
         squares += np.sum((pulls**2 / self.counts)[self.is_alone])
         by_cluster = (self.n_clusters * squares - pulls.sum() ** 2) / self.freedom
         by_subject = np.sum((self.totals * centred) ** 2 / self.counts)
-        return float(max(by_cluster, by_subject) / assumed)
+        least = NO_SPREAD * by_subject if may_gain else by_subject
+        return float((by_cluster if by_cluster > least else by_subject) / assumed)
 
     def student(self, critical_value: float) -> float:
         """Turn the square of a normal quantile into that of Student's."""
@@ -115,6 +117,21 @@ class Design:
         require_clusters(self.n_clusters)
         drawn = rng.multinomial(self.n_clusters - 1, np.full(self.n_clusters, 1 / self.n_clusters))
         return np.asarray(self.counts * drawn[self.which])
+
+
+def as_coin(data: Observations, axis: int) -> Observations | None:
+    """Forget when each subject was inspected for an event, or return None if some were twice."""
+    intervals = data.rectangles[:, 2 * axis : 2 * axis + 2]
+    if (times := single_inspections(data, axis)) is None or np.isnan(times).all():
+        return None
+    heads, tails = [-np.inf, 0, -np.inf, np.inf], [0, np.inf, -np.inf, np.inf]
+    coin = replace(data, rectangles=np.where(np.isfinite(intervals[:, 1:]), heads, tails))
+    return with_counts(coin, data.counts * ~np.isnan(times))
+
+
+def effect_on_coin(coin: Observations) -> float:
+    """Return the design effect for the share of heads, as R's survey package has it."""
+    return Design(coin).effect(1.0 * np.isfinite(coin.rectangles[:, 1]), may_gain=True)
 
 
 def require_clusters(n_clusters: int) -> None:

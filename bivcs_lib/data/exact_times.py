@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.arrays import Floats, Ints
-from .._support.remark import Option, caution
+from .._support.remark import Option, caution, note
 
 # An exact time is rare if fewer subjects than this have it.
 SHARED_BY = 5
@@ -27,6 +27,11 @@ INCONSISTENT = caution(
     "subjects have one time exact and the other censored. Use ",
     Option("coarsen", "auto"),
     ".",
+)
+WHY_COARSENED = note(
+    "needs a grid",
+    "Many subjects have one time exact and the other censored, so the MLE needs a grid to be "
+    "consistent.",
 )
 
 

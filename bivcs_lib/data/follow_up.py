@@ -11,7 +11,7 @@ from .inspections import as_half_lines
 
 # The edge of the data is where fewer subjects than this are left, but at most a fifth of them all.
 ENOUGH = 20
-# An interval for a share is rough with fewer events than this, or fewer non-events.
+# A share is rough with fewer events than this, or fewer non-events.
 FEW = 5
 # Closed ends matter if they count this share of the subjects as events who may have had none.
 MANY_JOINED = 0.05
@@ -62,7 +62,7 @@ class FollowUp(NamedTuple):
         return None
 
     def doubts(self, times: ArrayLike) -> NDArray[np.str_]:
-        """Say for each time why the estimate or its interval is rough, or else give ""."""
+        """Say for each time why the estimate is rough, or else give ""."""
         times, (first, last) = np.asarray(times, dtype=float), self.firm()
         reasons = {
             EDGE: (times < first) | (times > last),

@@ -26,7 +26,7 @@ from .exact_times import (
     width_pair,
 )
 from .follow_up import FollowUp, follow_up
-from .inspections import as_half_lines, have_one_time
+from .inspections import as_half_lines, have_one_time, inspection_times
 from .sampling import Sampling, as_sampling, check_sampling, leave_out_weightless
 
 if TYPE_CHECKING:
@@ -361,8 +361,9 @@ class Observations(Immutable):
         """Widen each exact time to the cell of a grid that holds it.
 
         That is the cure where many subjects have one time exact and the other censored, as in
-        right-censored pairs. The MLE of such data is inconsistent, and slow. Read the new fit at
-        the lines of the grid, which are the multiples of the width: it lags between them.
+        right-censored pairs. The plain MLE of such data is inconsistent, and slow, so :func:`mle`
+        does this by itself. Read the fit at the lines of the grid, which are the multiples of the
+        width: it lags between them.
 
         On an axis with exact times, every other end moves to the nearest line, and an interval
         that would then vanish becomes a cell. (Moving all ends outwards would leave a bias of the
@@ -458,6 +459,12 @@ def _cells_as_times(before: Floats, after: Floats) -> Floats:
 def inspected_together(data: Observations) -> bool:
     """Say whether these are current status data with t = u. Some rows may lack one result."""
     return have_one_time(data.rectangles)
+
+
+def single_inspections(data: Observations, axis: int) -> Floats | None:
+    """Return each row's one inspection time for an event, or None if the data are not so."""
+    times = inspection_times(data.rectangles[:, 2 * axis : 2 * axis + 2])
+    return times if data.closed[axis] == "right" else None
 
 
 def finite_ends(rectangles: Floats, axis: int) -> Floats:

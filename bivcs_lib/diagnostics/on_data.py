@@ -6,14 +6,12 @@ import numpy as np
 
 from .._support.phrases import count_of, interval, time_text
 from .._support.remark import Option, Remark, about, caution, note
-from ..data.exact_times import INCONSISTENT
 from ..data.follow_up import FEW
 from ..data.observations import (
     Observations,
     finite_ends,
     followed,
     inspected_together,
-    may_be_inconsistent,
 )
 from .noise import DOUBLE, SINGLE, without_noise
 from .on_design import on_design
@@ -36,8 +34,6 @@ def on_observations(data: Observations) -> Iterator[Remark]:
     for axis in range(data.n_events):
         for check in _fall, _joined, _few:
             yield from (about(axis, each) for each in check(data, axis, data.event_names[axis]))
-    if may_be_inconsistent(data):
-        yield INCONSISTENT
 
 
 def _near_ties(data: Observations) -> Iterator[Remark]:
@@ -97,8 +93,8 @@ def _few(data: Observations, axis: int, name: str) -> Iterator[Remark]:
             yield caution(
                 "few subjects",
                 f"the data show {count_of(known, 'subject')} {what} {name}. With fewer than {FEW}, "
-                "its intervals may miss more often than their level says. Report the counts beside "
-                "them, or pool groups.",
+                "its estimates are rough, and means and tests may miss their level. Report the "
+                "counts beside them, or pool groups.",
             )
 
 

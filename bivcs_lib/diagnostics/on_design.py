@@ -7,7 +7,7 @@ import numpy as np
 from .._support.arrays import Floats
 from .._support.phrases import count_of
 from .._support.remark import Remark, caution, note
-from ..data.design import Design, is_survey
+from ..data.design import Design, as_coin, effect_on_coin, is_survey
 from ..data.follow_up import FEW
 from ..data.observations import Observations
 from ..estimators.result import MLEResult
@@ -57,7 +57,7 @@ def too_few_clusters(data: Observations) -> str:
 
 
 def design_effects(fit: MLEResult) -> list[float]:
-    """Return the design effect for the prevalence of each event."""
+    """Return the design effect for each event's curve, averaged over the sample's own times."""
     design, boxes = Design(fit.data), close_ends(fit.data.rectangles, fit.data.closed)
 
     def scores(axis: int) -> Floats:  # The share who are earlier, less the share who are later.
@@ -73,11 +73,15 @@ def design_effects(fit: MLEResult) -> list[float]:
 def on_design_effect(fit: MLEResult) -> Iterator[Remark]:
     """Yield how many independent subjects the survey is worth."""
     if is_survey(fit.data) and Design(fit.data).n_clusters > 1:
-        for name, effect in zip(fit.data.event_names, design_effects(fit), strict=False):
+        for axis, effect in enumerate(design_effects(fit)):
+            what, counted = f"the curve of {fit.data.event_names[axis]}", fit.data
+            if (coin := as_coin(fit.data, axis)) and Design(coin).n_clusters > 1:
+                what, counted = f"the prevalence of {fit.data.event_names[axis]}", coin
+                effect = effect_on_coin(coin)
             yield note(
                 "design effect",
-                f"The design effect for the prevalence of {name} is {effect:.1f}: the sample is "
-                f"worth {fit.data.n_subjects / effect:,.0f} independent subjects. The intervals "
-                "allow for that.",
+                f"The design effect for {what} is {effect:.1f}: the sample is worth "
+                f"{counted.n_subjects / effect:,.0f} independent subjects. The intervals allow "
+                "for that.",
                 part="estimate",
             )

@@ -44,6 +44,8 @@ def on_mle(fit: MLEResult) -> Iterator[Remark]:
                 part="estimate",
             )
     yield from fit.data.remarks
+    if may_be_inconsistent(fit.data):
+        yield INCONSISTENT
     yield from on_design_effect(fit)
 
 

@@ -58,7 +58,7 @@ def plot_margin(
         If the data hold the time 0, make the time axis logarithmic before this call, not after.
     band : bool
         Add pointwise likelihood intervals, for an MLE. They are computed at about 60 times, and
-        each step of the band holds the intervals of all the times between two of those.
+        between two of those the band has the lower end of the first and the upper of the second.
     survival : bool
         Draw the share who have not yet had the event.
     label, color : str, optional

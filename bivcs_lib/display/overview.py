@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._support.arguments import Rng, whole_number
 from .._support.arrays import Floats
+from .._support.errors import NotApplicable
 from .._support.progress import shows_progress
 from ..data.observations import (
     Observations,
@@ -72,8 +73,8 @@ def plot_overview(
         bandwidths and the scales, and a number is a bandwidth. Both spread the masses.
     n_resamples : int, optional
         With 0, no intervals are drawn. A greater number adds the :func:`~bivcs_lib.bootstrap` band
-        of the smooth curve, or else of the default SMLE. It ignores the bias of smoothing, and can
-        miss badly.
+        of the smooth curve, or else of the default SMLE. That band is for the smoothed
+        distribution, and the likelihood band for F itself.
     rng : int, SeedSequence or Generator, optional
         For that bootstrap.
     n_jobs, progress
@@ -113,7 +114,7 @@ def plot_overview(
         if curve is not None:
             _add_smle(margins, curve, n_resamples, rng, workers)
         elif n_resamples:
-            margins[0].set_title("Too few distinct times for the SMLE")
+            margins[0].set_title("Too few subjects or times for the SMLE")
     except BaseException:
         plt.close(figure)  # Or a notebook would show the half that was drawn.
         raise
@@ -195,15 +196,16 @@ def _on_diagonal(times: Floats) -> tuple[Floats, Floats]:
 
 
 def _smooth_estimate(fit: MLEResult, smooth: SMLEResult | ArrayLike | None) -> SMLEResult | None:
-    """Return the SMLE that is asked for. The default one needs two times on each axis."""
+    """Return the SMLE that is asked for. The default one needs enough subjects and times."""
     if isinstance(smooth, SMLEResult):
         require_smle_of(fit, smooth)
         return smooth
     if smooth is not None:
-        is_auto = isinstance(smooth, str) and smooth == "auto"
-        return smle(fit, bandwidth=smooth, spread=True, scale="auto" if is_auto else "linear")
-    n_times = [len(finite_ends(fit.data.rectangles, k)) for k in range(fit.data.n_events)]
-    return smle(fit) if min(n_times) > 1 else None
+        return smle(fit, bandwidth=smooth, spread=True)
+    try:
+        return smle(fit)
+    except NotApplicable:
+        return None
 
 
 def _add_smle(
@@ -228,4 +230,4 @@ def _add_smle(
     ).confidence_interval
     for axis, ax in enumerate(margins):
         area = ax.fill_between(rows[axis], low[axis], high[axis], alpha=0.25, lw=0)
-        area.set(facecolor=color_of(smooth), label="its bootstrap band, blind to bias")
+        area.set(facecolor=color_of(smooth), label="95% band for the smoothed curve")

@@ -8,7 +8,13 @@ from .._support.arrays import Floats, Ints
 from .._support.errors import SlowFitWarning, caller
 from .._support.progress import shows_progress
 from .._support.remark import Remark
-from ..data.observations import Observations, require_observations
+from ..data.exact_times import WHY_COARSENED
+from ..data.observations import (
+    Observations,
+    may_be_inconsistent,
+    require_observations,
+    with_remarks,
+)
 from ..solver.capacity import check_rows
 from ..solver.incidence import Incidence
 from ..solver.intersections import grow, make_maximal, starting_points
@@ -30,6 +36,7 @@ FEW_POINTS = 500
 def mle(
     data: Observations,
     *,
+    coarsen: bool = True,
     tol: float = 1e-10,
     max_iterations: int = 500,
     callback: Callback | None = None,
@@ -45,12 +52,15 @@ def mle(
 
     With sampling weights, each subject counts by its weight. Clusters do not change the estimate.
 
-    If many subjects have one exact and one censored time, the MLE is inconsistent, and its summary
-    says so. Use :meth:`Observations.coarsen` first.
+    If many subjects have one exact and one censored time, the plain MLE is inconsistent. Such data
+    are first put on a grid by :meth:`Observations.coarsen`, and the summary says so. The fit's
+    ``data`` are then the coarsened ones. To choose the grid, coarsen them yourself.
 
     Parameters
     ----------
     data : Observations
+    coarsen : bool
+        False fits the data as they are, even if the result is inconsistent.
     tol : float
         Stop when the Fenchel gap is at most this. The log-likelihood is then within
         ``tol * data.n_subjects`` of its maximum. A fit that stops above the default makes no
@@ -98,6 +108,12 @@ def mle(
     0.75
     """
     require_observations(data)
+    if not isinstance(coarsen, bool | np.bool_):
+        raise ValueError(
+            f"coarsen must be True or False, not {coarsen!r}; for a width, fit data.coarsen(width)"
+        )
+    if coarsen and may_be_inconsistent(data):
+        data = with_remarks(data, [WHY_COARSENED]).coarsen()
     problem = _WholePlane(data)
     if notice := notice_if_slow(problem):
         warnings.warn(notice.text, SlowFitWarning, stacklevel=caller())

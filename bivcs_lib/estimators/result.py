@@ -1,8 +1,9 @@
 """The fitted MLE: masses on rectangles, with the certificate that they maximise the likelihood."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +31,27 @@ UNIQUENESS = {
     False: "not unique; these are the most even of all MLEs",
     None: "perhaps not unique",
 }
+
+
+class Quantile(NamedTuple):
+    """An estimate with its interval, which holds ``high``, and may start just after ``low``."""
+
+    estimate: float
+    low: float
+    high: float
+    has_low: bool
+
+    def interval_text(self, low: str, high: str) -> str:
+        """Write the 95% interval, given its ends as text."""
+        if math.isinf(self.low):
+            if math.isinf(self.high):
+                return "its 95% interval has no ends"
+            return f"95% interval {high} or earlier"
+        if math.isinf(self.high):
+            return f"95% interval {low} or later" if self.has_low else f"95% interval after {low}"
+        if self.has_low:
+            return f"95% interval {low} to {high}"
+        return f"95% interval after {low}, up to {high}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -204,7 +226,7 @@ class MLEResult(Immutable):
     def _summary(
         self,
         most: int | None = LISTED,
-        median_intervals: Sequence[tuple[Floats, Floats]] = (),
+        medians: Sequence[Quantile] = (),
         say: Wording = in_python,
     ) -> Summary:
         events = "XY"[: self.data.n_events]
@@ -223,7 +245,7 @@ class MLEResult(Immutable):
         columns = []
         for axis, event in enumerate(events):
             median, name = float(self.quantile(0.5, axis=axis)), self.data.event_names[axis]
-            bounds = [float(end) for end in median_intervals[axis]] if median_intervals else []
+            bounds = [medians[axis].low, medians[axis].high] if medians else []
             ends, closed = self.rectangles[listed, 2 * axis : 2 * axis + 2], self.data.closed[axis]
             shown = np.append(ends, [median, *bounds])
             digits = digits_for(shown, np.union1d(finite_ends(self.data.rectangles, axis), shown))
@@ -234,7 +256,7 @@ class MLEResult(Immutable):
             if median < np.inf and followed(self.data, axis).doubts(median) == EDGE:
                 text += ", but at the edge of the data"
             if bounds:
-                text += f"; 95% interval {' to '.join(time_text(end, digits) for end in bounds)}"
+                text += f"; {medians[axis].interval_text(*(time_text(t, digits) for t in bounds))}"
             facts[f"Median of {event}"] = text if name == event else f"{text} ({name})"
         columns.append(["Mass", *(f"{mass:#.6g}" for mass in self.masses[listed])])
         table = list(zip(*columns, strict=True))

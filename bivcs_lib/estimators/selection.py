@@ -18,7 +18,7 @@ from .mle import mle
 from .result import MLEResult
 from .smle import smle
 
-# The candidates, as multiples of the default bandwidth.
+# The candidates, as multiples of the paper's bandwidth.
 FACTORS = 2 ** (np.arange(-7, 4) / 3)
 # The error is averaged over this many inspection points, drawn from the data's.
 N_POINTS = 200
@@ -31,12 +31,12 @@ IMPOSSIBLE = 1e-8
 def select_bandwidth(
     fit: MLEResult, *, support: ArrayLike | None = None, n_resamples: int = 20, rng: Rng = None
 ) -> tuple[float, float]:
-    """Choose the bandwidths of the triweight SMLE, between a fifth of the default and twice it.
+    """Choose the bandwidths of the triweight SMLE, between a fifth of the paper's and twice it.
 
-    It aims at the least mean squared error over the inspection points. That beats the default
+    It aims at the least mean squared error over the inspection points. That beats the paper's rule
     when the events are concentrated in a small part of the inspection range, and hardly otherwise.
-    It starts from the default SMLE, and can make a bad one worse. Prefer :func:`smle` with
-    ``bandwidth="auto", spread=True``, which also serves other kinds of censoring.
+    It starts from the paper's SMLE, and can make a bad one worse. The default of :func:`smle` does
+    better, and also serves other kinds of censoring.
 
     Parameters
     ----------
@@ -53,7 +53,7 @@ def select_bandwidth(
     >>> fit = bivcs.mle(bivcs.simulation.linear().sample(300, rng=1))
     >>> smooth = bivcs.smle(fit, bandwidth=select_bandwidth(fit, rng=1))
     """
-    pilot, generator = smle(fit, support=support), np.random.default_rng(rng)
+    pilot, generator = smle(fit, bandwidth="paper", support=support), np.random.default_rng(rng)
     if is_survey(fit.data):
         raise NotApplicable(
             'select_bandwidth cannot allow for weights or clusters; use bandwidth="auto" in smle'

@@ -27,26 +27,27 @@ Scale = Literal["linear", "log", "auto"]
 def smle(
     fit: MLEResult,
     *,
-    bandwidth: ArrayLike | Literal["auto"] | None = None,
+    bandwidth: ArrayLike | Literal["auto", "paper"] = "auto",
     support: ArrayLike | None = None,
     kernel: str | Polynomial = "triweight",
-    spread: bool = False,
-    scale: Scale | Sequence[Scale] = "linear",
+    spread: bool | None = None,
+    scale: Scale | Sequence[Scale] | None = None,
 ) -> SMLEResult:
-    """Smooth a full or a sieved MLE. For real data, use ``bandwidth="auto", spread=True``.
+    """Smooth a full or a sieved MLE, by default with bandwidths and scales that the data choose.
 
-    The defaults are the paper's, and suit events that fill the range of the inspections evenly.
-    If the data plainly reject the result, its summary says so.
+    ``bandwidth="paper"`` gives the paper's estimator, which suits events that fill the range of the
+    inspections evenly. If the data plainly reject the result, its summary says so.
 
     Parameters
     ----------
     fit : MLEResult
-    bandwidth : "auto", float or pair of floats, optional
-        In the data's units, or on the log scale in natural logarithms. By default n^(−1/6), or
-        n^(−1/10) for a kernel of fourth order, times the width of the support, or else of the
-        finite end points. ``"auto"`` chooses one for each axis by five-fold cross-validation of
-        the full MLE, done twice. It always gives the same data the same answer, whatever the order
-        of the rows, follows a change of units, and disregards outliers and stand-ins such as 999.
+    bandwidth : "auto", "paper", float or pair of floats
+        In the data's units, or on the log scale in natural logarithms. ``"auto"`` chooses one for
+        each axis by five-fold cross-validation of the full MLE, done twice, which needs ten
+        subjects. It always gives the same data the same answer, whatever the order of the rows,
+        follows a change of units, and disregards outliers and stand-ins such as 999. ``"paper"`` is
+        n^(−1/6), or n^(−1/10) for a kernel of fourth order, times the width of the support, or
+        else of the finite end points.
     support : ((a1, b1), (a2, b2)), optional
         A rectangle that is known to hold *all* the event times. The masses' rectangles are clipped
         to it, and what the kernel spreads over its upper or right side is reflected back. What
@@ -57,16 +58,17 @@ def smle(
     kernel : {"triweight", "fourth-order", "uniform"} or numpy.polynomial.Polynomial
         A polynomial must be symmetric, with integral 1 over [−1, 1]. The fourth-order kernel has
         less bias, but is negative in places, so that the estimate need not increase.
-    spread : bool
-        Spread each mass evenly over its rectangle. Otherwise it lies at the upper right corner,
-        and with sparse inspections the curve lags. A side that is open upwards stays at infinity.
-        One that is open downwards starts half the range of the times before the first of them, or
-        at 0 if that is later and no time is negative.
-    scale : {"linear", "log", "auto"}, or a pair of them
+    spread : bool, optional
+        Spread each mass evenly over its rectangle, which is the default with ``bandwidth="auto"``.
+        Otherwise it lies at the upper right corner, and with sparse inspections the curve lags. A
+        side that is open upwards stays at infinity. One that is open downwards starts half the
+        range of the times before the first of them, or at 0 if that is later and no time is
+        negative.
+    scale : {"linear", "log", "auto"}, or a pair of them, optional
         ``"log"`` spreads and smooths in the logarithm of time, which suits times that span powers
         of ten or crowd near 0. Nothing then leaks to negative times, and mass at time 0 stays
-        there. ``"auto"`` goes with ``bandwidth="auto"``, and takes the log scale where that scores
-        clearly better.
+        there. ``"auto"`` takes the log scale where that scores clearly better. It needs
+        ``bandwidth="auto"``, and is the default with that. Otherwise the default is linear.
 
     References
     ----------
@@ -76,20 +78,25 @@ def smle(
     --------
     >>> import bivcs_lib as bivcs
     >>> fit = bivcs.mle(bivcs.simulation.linear().sample(1000, rng=1))
-    >>> smooth = smle(fit, support=((0, 1), (0, 1)))
+    >>> smooth = smle(fit, bandwidth="paper", support=((0, 1), (0, 1)))
     >>> smooth
     SMLE of the MLE from 1,000 subjects
       triweight kernel, bandwidths 0.3162 and 0.3162, support [0, 1] × [0, 1]
     >>> float(smooth.cdf(1, 1))
     1.0
     >>> miners = bivcs.mle(bivcs.datasets.coal_miners())
-    >>> smle(miners).rejected, smle(miners, bandwidth="auto", spread=True).rejected
-    (True, False)
+    >>> smle(miners).rejected, smle(miners, bandwidth="paper").rejected
+    (False, True)
     """
     require_fit(fit)
     data, chosen = fit.data, Kernel(kernel)
     box = None if support is None else _checked_support(fit, support)
-    is_auto = isinstance(bandwidth, str) and bandwidth == "auto"
+    word = bandwidth if isinstance(bandwidth, str) else None
+    if word not in (None, "auto", "paper"):
+        raise ValueError(f'bandwidth must be "auto", "paper", a number or a pair, not {word!r}')
+    is_auto = word == "auto"
+    spread = is_auto if spread is None else spread
+    scale = ("auto" if is_auto else "linear") if scale is None else scale
     if not isinstance(spread, bool | np.bool_):
         raise ValueError(f"spread must be True or False, not {spread!r}")
 
@@ -108,7 +115,7 @@ def smle(
         (x,), (y,), trace = *options, None
         scaled = replace(data, rectangles=_on_scales(data.rectangles, x.scale, y.scale))
         sides = None if box is None else _on_scales(box.ravel(), x.scale, y.scale).reshape(2, 2)
-        widths = choose_bandwidth(bandwidth, scaled, sides, chosen.order)
+        widths = choose_bandwidth(None if word else bandwidth, scaled, sides, chosen.order)
     return SMLEResult(fit, widths, box, chosen, (x.scale, y.scale), trace, (x.start, y.start))
 
 

@@ -284,8 +284,9 @@ def _rounded_off(values: Floats) -> Floats:
 
 def require_smle_of(fit: MLEResult, smooth: object) -> None:
     """Refuse to set beside a fit anything but an SMLE of the same data."""
-    is_smle = isinstance(smooth, SMLEResult) and np.array_equal(
-        smooth.data.rectangles, fit.data.rectangles
+    fields = "rectangles", "counts", "closed", "weights", "clusters"
+    is_smle = isinstance(smooth, SMLEResult) and all(
+        np.array_equal(getattr(smooth.data, name), getattr(fit.data, name)) for name in fields
     )
     if not is_smle:
         raise ValueError("smooth must be the result of smle(fit), for the same data as the fit")

@@ -2,8 +2,9 @@
 
 Read in this order: ``quadrants`` and ``targets`` say which function a question is about,
 ``priced`` maximises the likelihood with a price on it, ``profile`` searches for the right price,
-``edges`` gives the critical value, ``bands`` does all that for many points, and ``likelihood``,
-``margins``, ``order`` and ``means`` hold the public functions.
+``freedom`` gives the critical value, ``ends`` does all that for many points, and ``bands`` picks
+the likelihood. ``likelihood``, ``margins``, ``order``, ``means`` and ``prevalence`` hold the
+public functions.
 
 ``comparison`` compares groups: by adding up their profiles in ``splits``, or by ``score_tests``.
 

@@ -12,12 +12,14 @@ import numpy as np
 from .._support.arrays import Floats, Ints, distinct_pairs
 from .._support.errors import NotApplicable
 from ..data.design import weighted_counts
-from ..data.inspections import inspection_times
-from ..data.observations import Observations, require_observations
+from ..data.inspections import as_half_lines, inspection_times
+from ..data.observations import Observations, require_observations, with_counts
 from ..estimators.mle import mle_without_warning
 from ..estimators.result import MLEResult
 from ..estimators.smooth_result import SMLEResult
 from ..solver.ranks import close_ends
+from .quadrants import Event
+from .targets import AXES
 
 
 class Margin(NamedTuple):
@@ -79,6 +81,22 @@ def _isotonic(inspections: Floats, happened: Floats, counts: Floats) -> Margin:
     times, shares = np.append(times, np.inf), np.append(shares, 1)
     rises = np.diff(shares, prepend=0) > 0
     return Margin(times[rises], np.append(0, shares[rises]))
+
+
+def as_one_event(data: Observations, event: Event) -> Observations:
+    """Return the data of X, Y, the first event or both, where one inspection looks for the two.
+
+    The first and both take only the rows with two results, since one alone would count only if it
+    settled the matter.
+    """
+    axes = AXES[event]
+    ends = as_half_lines(data.rectangles).reshape(-1, 2, 2)[:, axes]
+    is_seen = np.all(np.isfinite(ends).any(axis=2), axis=1)
+    rectangles = np.tile([-np.inf, np.inf], (len(ends), 2))
+    rectangles[:, :2] = ends.min(axis=1) if event == "first" else ends.max(axis=1)
+    closed = "both" if any(data.closed[axis] == "both" for axis in axes) else "right"
+    alone = replace(data, rectangles=rectangles, closed=(closed, closed), n_events=1)
+    return with_counts(alone, data.counts * is_seen)
 
 
 def data_of(source: Observations | MLEResult | SMLEResult) -> Observations:

@@ -1,140 +1,105 @@
-"""Intervals for F(t, u) at many points, and the time at which one of their ends reaches a level."""
+"""All the intervals of one fit: for F(t, u) at many points, and for the quantiles of an event."""
 
-from bisect import bisect_left
-from collections.abc import Callable, Sequence
-from functools import cache, partial
+import math
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arrays import Floats, broadcast_floats
 from .._support.parallel import run_tasks
-from .edges import Edge
+from ..data.observations import finite_ends, inspected_together
+from ..estimators.mle import any_mle
+from ..estimators.result import MASS_ERROR, MLEResult, Quantile
+from .alone import as_one_event
+from .ends import Ends
 from .interval import ConfidenceInterval, warn_unless
-from .priced import Lattice, Likelihood, Trial
-from .profile import TOLERANCE, Bounds, Profile
-from .quadrants import fixed_probability, quadrant_at, standard_corners
-from .targets import Quadrant
-
-# A task is a run of neighbouring points: at most so many, and about so many rows in all.
-POINTS_PER_TASK, ROWS_PER_TASK = 10, 500_000
-
-# One end: whether it is the upper, whether of P(X > t, Y > u), and t and u.
-End = tuple[bool, bool, float, float]
+from .priced import Likelihood, likelihood_of, require_maximum
+from .profile import TOLERANCE
+from .quadrants import Event, on_path
+from .targets import AXES
 
 
 class Bands:
-    """The intervals of one fit at one level. No end is solved twice, unless more accurately."""
+    """The intervals of one fit at one level, or at one critical value.
+
+    If both events are inspected once and together, then X, Y, the first and both are each a single
+    event with current status data of its own. By default their intervals come from those data,
+    since the joint likelihood would add up the lucky steps of all four.
+    """
 
     def __init__(
         self,
-        likelihood: Likelihood,
+        fit: MLEResult,
         level: float,
         critical_value: float | None = None,
         n_jobs: int | None = None,
     ) -> None:
-        self.likelihood, self.n_jobs = likelihood, n_jobs
-        self.edges = {e: Edge(likelihood.data, e, level, critical_value) for e in (False, True)}
-        self.solved: dict[End, tuple[Bounds, float]] = {}  # With the tolerance.
+        require_maximum(fit)
+        self.fit, self.level, self.critical_value, self.n_jobs = fit, level, critical_value, n_jobs
+        self.has_own_data = critical_value is None and inspected_together(fit.data)
+        self._alone: dict[Event, Ends] = {}
+
+    @cached_property
+    def joint(self) -> Ends:
+        """The ends from the likelihood of both events."""
+        return Ends(likelihood_of(self.fit), self.level, self.critical_value)
+
+    def alone(self, event: Event) -> Ends:
+        """Return the ends from one event's own data, in which it is X."""
+        if event not in self._alone:
+            fit = any_mle(as_one_event(self.fit.data, event))
+            self._alone[event] = Ends(Likelihood(fit), self.level, None)
+        return self._alone[event]
 
     def at(
         self, t: ArrayLike, u: ArrayLike, survival: bool = False, tolerance: float = TOLERANCE
     ) -> ConfidenceInterval:
         """Return the intervals. Each end is an outer bound, within ``tolerance`` of the truth."""
         t, u = broadcast_floats(t=t, u=u)
-        known = ~(np.isnan(t) | np.isnan(u))
-        corners = np.column_stack((t[known], u[known]))
+        ends, rest = np.full((2, *t.shape), np.nan), ~(np.isnan(t) | np.isnan(u))
+        if self.has_own_data:
+            whole = -math.inf if survival else math.inf
+            events: list[Event] = ["x", "y", "first" if survival else "both"]
+            for event, on_it in zip(events, (u == whole, t == whole, t == u), strict=True):
+                if (mine := rest & on_it).any():
+                    times = (u if event == "y" else t)[mine]
+                    points = np.column_stack((times, np.full(len(times), whole)))
+                    low, high = self.alone(event).at(points, survival, tolerance, self.n_jobs)
+                    # The estimate is that of the joint fit, and must not lie outside.
+                    estimate = (self.fit.sf if survival else self.fit.cdf)(t[mine], u[mine])
+                    ends[:, mine] = np.minimum(low, estimate), np.maximum(high, estimate)
+                    rest = rest & ~mine
+        if rest.any():
+            points = np.column_stack((t[rest], u[rest]))
+            ends[:, rest] = self.joint.at(points, survival, tolerance, self.n_jobs)
+        return ConfidenceInterval(*ends)
 
-        # The lower end is 1 less the greatest probability of the outside.
-        edges = {upwards: self.edges[upwards != survival] for upwards in (False, True)}
-        readings = {upwards: edge.readings(corners) for upwards, edge in edges.items()}
-        ends = {up: [(up, survival, a, b) for a, b in readings[up].tolist()] for up in edges}
-        self._solve(list(ends.values()), tolerance)
-        found = {up: [self.solved[end][0] for end in ends[up]] for up in edges}
-        warn_unless([b.outer - b.inner <= tolerance for b in found[False] + found[True]], "end")
+    def share(self, event: Event, times: Floats) -> Floats:
+        """Return the estimate of the share who have had an event by some times."""
+        points = on_path(times, event)
+        return 1 - self.fit.sf(*points) if event == "first" else self.fit.cdf(*points)
 
-        below, above = (
-            self._best(edges[up], readings[up], np.array([b.outer for b in found[up]]), corners)
-            for up in edges
-        )
-        low, high = np.full(t.shape, np.nan), np.full(t.shape, np.nan)
-        low[known], high[known] = 1 - below, above
-        return ConfidenceInterval(low[()], high[()])
+    def quantiles(self, event: Event, levels: list[float]) -> list[Quantile]:
+        """Return the times at which an event's estimate and its band reach some levels."""
+        ends = self.alone(event) if self.has_own_data else self.joint
+        work = partial(_crossing, ends, "x" if self.has_own_data else event)
+        tasks = [(level, earlier) for level in levels for earlier in (True, False)]
+        done = dict(run_tasks(work, tasks, [1] * len(tasks), n_jobs=self.n_jobs, unit="ends"))
+        warn_unless([certain for _, certain in done.values()], "end")
 
-    def crossing(
-        self,
-        path: Callable[[float], tuple[ArrayLike, ArrayLike]],
-        times: Sequence[float],
-        level: float,
-        earlier: bool,
-        survival: bool = False,
-    ) -> tuple[int, bool]:
-        """Return which time is the first with an end at the level or above, and if that is sure.
-
-        The share is F along a path, or else 1 − P(X > t, Y > u). Its upper end gets there
-        ``earlier``, and its lower end later. The first time must fall short, and the last must not.
-        """
-        edge, rival, certain = self.edges[earlier], level if earlier else 1 - level, []
-        trials: list[Trial] = []  # The search closes in, so the last is a good start.
-
-        @cache
-        def bound(t: float, u: float) -> float:
-            reading, upwards = np.array([t, u]), earlier != survival
-            quadrant = Quadrant(quadrant_at(reading, survival))
-            profile = Profile(self.likelihood, quadrant, upwards, None, next(iter(trials), None))
-            inner, outer = profile.confidence_end(edge.critical_value(reading), rival)
-            trials[:] = profile.trials[-1:] or trials
-            certain.append(outer - inner <= TOLERANCE or not inner <= rival <= outer)
-            return outer
-
-        def reached(time: float) -> bool:
-            best = min(bound(t, u) for t, u in edge.readings(np.array([path(time)])))
-            return best >= rival if earlier else best <= rival
-
-        return bisect_left(times, True, 1, len(times) - 1, key=reached), all(certain)
-
-    def _solve(self, sides: list[list[End]], tolerance: float) -> None:
-        size = int(np.clip(ROWS_PER_TASK // len(self.likelihood.boxes), 1, POINTS_PER_TASK))
-        tasks = []
-        for ends in sides:
-            new = [end for end in ends if end not in self.solved or self.solved[end][1] > tolerance]
-            tasks += [new[k : k + size] for k in range(0, len(new), size)]
-        work, sizes = partial(self._run, tolerance=tolerance), list(map(len, tasks))
-        # Workers are sent this object, so it changes only when they have all finished.
-        for k, found in list(run_tasks(work, tasks, sizes, n_jobs=self.n_jobs, unit="ends")):
-            for end, bounds in zip(tasks[k], found, strict=True):
-                self.solved[end] = bounds, tolerance
-
-    def _run(self, ends: list[End], tolerance: float) -> list[Bounds]:
-        """Bound the greatest share of one side, for a run of corners. Each starts from the last."""
-        (upwards, survival, *_), corners = ends[0], np.array([end[2:] for end in ends])
-        quadrants = [Quadrant(quadrant_at(corner, survival)) for corner in corners]
-        lattice = Lattice(self.likelihood, quadrants, upwards)
-        edge, found, neighbour = self.edges[upwards != survival], [], None
-        for corner, quadrant in zip(corners, quadrants, strict=True):
-            fixed = fixed_probability(quadrant.box)
-            if fixed is None:
-                profile = Profile(self.likelihood, quadrant, upwards, lattice, neighbour)
-                critical_value = edge.critical_value(corner)
-                found.append(profile.confidence_end(critical_value, tolerance=tolerance))
-                neighbour = profile.trials[-1] if profile.trials else None
-            else:
-                share = fixed if upwards else 1 - fixed
-                found.append(Bounds(share, share))
+        each = [finite_ends(self.fit.data.rectangles, axis) for axis in AXES[event]]
+        times, found = np.unique(np.concatenate([*each, [math.inf]])), []
+        shares = np.append(self.share(event, times[:-1]), 1)
+        for k, level in enumerate(levels):
+            estimate = times[shares >= level - MASS_ERROR][0]
+            (after, _), (by, _) = done[2 * k], done[2 * k + 1]
+            earliest = min(math.nextafter(after, math.inf), estimate)
+            has_low = bool(earliest < math.inf and earliest in times)
+            high = max(times[times.searchsorted(by)], estimate)
+            found.append(Quantile(estimate, earliest if has_low else after, high, has_low))
         return found
 
-    def _best(self, edge: Edge, readings: Floats, bounds: Floats, corners: Floats) -> Floats:
-        """Return the least bound for each corner: a bound for a set also holds for those within it.
 
-        In a survey each reading has a design effect of its own. A corner then takes no bound from
-        the others, or it would depend on which were asked for.
-        """
-        corners = standard_corners(edge.deciding, corners)
-        distinct, position = np.unique(corners, axis=0, return_inverse=True)
-        best = []
-        for corner in distinct:
-            holds = (edge.sign * readings <= edge.sign * corner).all(axis=1)
-            if self.likelihood.design.is_survey:
-                holds &= (readings[:, None] == edge.readings(corner[None])).all(axis=2).any(axis=1)
-            best.append(bounds[holds].min())
-        return np.array(best)[position.ravel()]
+def _crossing(ends: Ends, event: Event, task: tuple[float, bool]) -> tuple[float, bool]:
+    return ends.crossing(event, *task)

@@ -1,4 +1,4 @@
-"""Pointwise confidence intervals for the SMLE, by resampling subjects."""
+"""Pointwise confidence intervals for the smoothed distribution, by resampling subjects."""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc, chdtri
 
 from .._support.arguments import Rng, proper_level, seed_sequence, whole_number
-from .._support.arrays import Floats, Immutable, batches, broadcast_floats
+from .._support.arrays import Bools, Floats, Immutable, batches, broadcast_floats
 from .._support.errors import BiasWarning, ConvergenceWarning, caller
 from .._support.memory import require_memory
 from .._support.parallel import run_tasks
@@ -23,6 +23,9 @@ from .interval import ConfidenceInterval, warn_if_inconsistent
 # A worker takes at most so many resamples at a time, and about so many rows or points in all.
 RESAMPLES_PER_TASK, ROWS_PER_TASK = 25, 20_000
 BYTES_PER_VALUE = 8
+# Of n subjects, about n^(5/6) lie within a bandwidth of a point. For Wilson's shift they count as
+# this share of so many tosses of a coin, which was chosen by simulation.
+WORTH = 1 / 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +62,8 @@ class BootstrapResult(Immutable):
         return (
             f"Pointwise {100 * self.confidence_level:g}% intervals from "
             f"{self.bootstrap_distribution.shape[-1]:,} resamples\n"
-            f"  low:             {low}\n  high:            {high}\n  standard error:  {error}"
+            f"  low:             {low}\n  high:            {high}\n  standard error:  {error}\n"
+            "They are for the smoothed distribution. For F itself, use likelihood_interval."
         )
 
 
@@ -75,14 +79,17 @@ def bootstrap(
     n_jobs: int | None = None,
     progress: bool = True,
 ) -> BootstrapResult:
-    """Compute pointwise confidence intervals for F(t, u) from an SMLE.
+    """Compute pointwise confidence intervals for the *smoothed* distribution at (t, u).
+
+    That is what the true F becomes under the SMLE's own kernel and bandwidths. It differs from F
+    wherever F bends within a bandwidth, and resampling cannot see by how much. So these are no
+    intervals for F, which come from :func:`likelihood_interval`.
 
     Each resample draws the subjects with replacement, so a row with a count stands for that many.
     It is fitted, and smoothed with the same bandwidths. The interval runs from a low percentile
     with the masses at their upper corners to a high percentile with them at their lower corners. It
-    thus allows for sampling error and for the placement of the masses, but not for smoothing bias.
-    In simulations it covers badly in the corners of the support, and wherever the truth bends
-    sharply within a bandwidth, since it cannot see a bias. Elsewhere it covers well.
+    thus allows for sampling error and for the placement of the masses. Near 0 and 1 the resamples
+    vary too little, so there the inner end is shifted towards a half, as in Wilson's interval.
 
     Subjects keep their weights. With clusters, those are drawn instead, and the percentiles lie
     further out, as Student's quantiles do.
@@ -110,7 +117,7 @@ def bootstrap(
     Warns
     -----
     BiasWarning
-        If the data plainly reject the smooth estimate. The intervals can also miss without that.
+        If the data plainly reject the smooth estimate, so that the target is far from F.
 
     Examples
     --------
@@ -129,7 +136,8 @@ def bootstrap(
         raise ValueError("bootstrap needs the SMLE of the full MLE, not of a sieved one")
     n_resamples = whole_number("n_resamples", n_resamples, least=2)
     confidence_level = proper_level(confidence_level)
-    tail = chdtrc(1, Design(smooth.data).student(chdtri(1, 1 - confidence_level))) / 2
+    design = Design(smooth.data)
+    c = design.student(chdtri(1, 1 - confidence_level))
     t, u = broadcast_floats(t=t, u=u)
     n_placements = 3 if smooth.spread else 2
     require_memory(
@@ -140,7 +148,7 @@ def bootstrap(
     warn_if_inconsistent(smooth.data)
     for remark in smooth.remarks:
         if remark.kind == "rejected":
-            message = "The intervals cannot see its bias, and will miss wherever that is large."
+            message = "The intervals are for the smoothed distribution, which is then far from F."
             warnings.warn(f"{remark} {message}", BiasWarning, stacklevel=caller())
 
     seeds = seed_sequence(rng).spawn(n_resamples)
@@ -161,10 +169,24 @@ def bootstrap(
         message = f"{failed:,} of the {n_resamples:,} resampled fits did not converge"
         warnings.warn(message, ConvergenceWarning, stacklevel=caller())
 
-    ends = _percentiles(placed[0], placed[1], tail).reshape(2, *t.shape)
+    ends = _percentiles(placed[0], placed[1], tail=chdtrc(1, c) / 2).reshape(2, *t.shape)
+    tosses = WORTH * (smooth.data.n_subjects / design.effect_of_weights) ** (5 / 6)
+    # Where the SMLE cannot vary, as at (∞, ∞), there is nothing to shift.
+    shifted = np.where(_is_fixed(smooth, t, u), ends, (tosses * ends + c / 2) / (tosses + c))
+    ends = np.array([np.minimum(ends[0], shifted[0]), np.maximum(ends[1], shifted[1])])
     estimates = placed[2 if smooth.spread else 0]
     del placed  # The result makes a read-only copy, which needs the room.
     return BootstrapResult(ends, estimates.reshape(*t.shape, n_resamples), confidence_level)
+
+
+def _is_fixed(smooth: SMLEResult, t: Floats, u: Floats) -> Bools:
+    """Say where the value is the same for a mass at the earliest place and one at the latest."""
+    extremes = np.array([[-np.inf] * 2, [np.inf] * 2])
+    x, y = (
+        each.shares(s.ravel(), extremes)
+        for each, s in zip(smooth._smoothers(), (t, u), strict=True)
+    )
+    return np.asarray(np.ptp(x * y, axis=1) == 0).reshape(t.shape)
 
 
 def _resample(

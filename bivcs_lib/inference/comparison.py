@@ -22,18 +22,21 @@ from ..data.observations import Observations, followed
 from ..estimators.mle import mle
 from ..estimators.result import MLEResult
 from ..solver.ranks import close_ends
-from .edges import freedom_of_mean, raised_quantile
+from .freedom import freedom_of_mean, raised_quantile
 from .interval import warn_if_inconsistent, warn_unless
-from .likelihood import choose_critical_value, likelihood_of
+from .likelihood import choose_critical_value
 from .means import (
     MEAN_TOLERANCE,
     MeanInterval,
+    central,
     choose_window,
-    lead_text,
+    in_words,
+    negated,
     require_seen,
     restricted_mean,
     share_without,
 )
+from .priced import likelihood_of
 from .profile import TOLERANCE, Profile, statistic_is_certain
 from .score_tests import ScoreTest, score_test
 from .splits import SUM_TOLERANCE, Valley, least_sum, widest_split
@@ -125,6 +128,7 @@ class GroupComparison(Immutable):
         Returns
         -------
         low, high : float
+            With the ``estimate`` and the ``window``, as for :func:`mean_interval`.
         """
         level = self.confidence_level if confidence_level is None else confidence_level
         plain, names = choose_critical_value(level, critical_value), self._pair(groups)
@@ -144,11 +148,14 @@ class GroupComparison(Immutable):
                 profiles = Profile(first, mean, not up), Profile(second, mean, up)
                 ends.append(widest_split(*profiles, design, c, 2 * MEAN_TOLERANCE))
         warn_unless([end.outer - end.inner <= 2 * MEAN_TOLERANCE for end in ends], "end")
-        lead = (stop - start) * np.array([1 - ends[0].outer, ends[1].outer - 1])
-        lead = lead if names == in_order else -lead[::-1]
-        words = f"{self._event()} comes on average {lead_text(lead, 'earlier', 'later')}"
-        words += f" in group {names[0]} than in group {names[1]}"
-        return MeanInterval.saying(words, lead, window, level, critical_value)
+        shares = np.array([1 - ends[0].outer, ends[1].outer - 1])
+        estimate = central(fits[1], mean) - central(fits[0], mean)
+        delay = (stop - start) * np.append(np.clip(estimate, *shares), shares)
+        delay = delay if names == in_order else negated(delay)
+        side, shown = ("later", negated(delay)) if delay[0] < 0 else ("earlier", delay)
+        value, interval = in_words(shown, level, critical_value)
+        words = f"{self._event()} comes on average {value} {side} in group {names[0]}"
+        return MeanInterval.saying(f"{words} than in group {names[1]} {interval}.", delay, window)
 
     def _pair(self, groups: Sequence[Hashable] | None) -> list[Hashable]:
         known = list(self.fits)
@@ -207,7 +214,8 @@ def compare_groups(
     Haenszel's among subjects with similar times for current status data, and otherwise Wilcoxon's.
     Chapter 13 explains why.
 
-    Weights and clusters are allowed for. Clusters with one name are one, also in different groups.
+    Weights and clusters are allowed for. If all groups have weights, each counts in G by its total
+    weight, so those must be on one scale. Clusters with one name are one, also in different groups.
 
     Parameters
     ----------

@@ -14,17 +14,13 @@ from .._support.arrays import Floats, broadcast_floats
 from .._support.parallel import run_tasks
 from .._support.progress import shows_progress
 from .._support.threads import one_thread
-from ..estimators.mle import any_mle, mle
-from ..estimators.result import MLEResult, require_fit
+from ..estimators.result import MLEResult
 from .bands import Bands
 from .interval import ConfidenceInterval, warn_if_inconsistent, warn_unless
-from .priced import Likelihood
+from .priced import Likelihood, likelihood_of
 from .profile import TOLERANCE, Bounds, Profile, statistic_is_certain
 from .quadrants import fixed_probability, quadrant_at
 from .targets import Quadrant, Target
-
-# A fit whose tolerance was looser than the default is made again, to find the true maximum.
-LOOSE_GAP = 1e-10
 
 
 @shows_progress("intervals")
@@ -43,17 +39,20 @@ def likelihood_interval(
 
     The interval is the range of F(t, u) over all distributions whose likelihood ratio statistic is
     at most the critical value. It needs no bandwidth, and it widens by itself where the data do not
-    identify F. Each end is a proven outer bound, within 0.0001 of the exact one.
+    identify F. Each end is a proven outer bound for its critical value, to within 0.0001.
 
-    The level rests on the χ² law if the inspection times are few, and on simulations if they vary
-    continuously. The lower end in the last quarter of the inspections, and the upper end in the
-    first, have a greater critical value than elsewhere, without which they would fail. The interval
-    can cover too rarely where F is flat for long or jumps, and where fewer than five events or
-    non-events are expected among the subjects who were inspected near the point.
+    By default each end has a critical value of its own, by the rule of chapter 11. It is raised
+    where few subjects hold that end back: at the edges of follow-up, beside a plateau or a jump,
+    and with rare events. So a band need not rise steadily. The measurements for that rule are
+    rough, and can move an end by about 0.001 with the other points that are asked for. The level
+    rests on simulation, and can fall short where both margins are flat and about to jump.
+
+    If both events are inspected once and together, the default intervals for the margins and for
+    t = u come from the data of that one event: X, Y, both or, with ``survival``, the first.
 
     With weights or clusters, each end's critical value is widened as Student's quantiles are, and
-    multiplied by the design effect of that end. So a band need not rise steadily. All intervals
-    from the likelihood do the same, also with a ``critical_value`` of your own.
+    multiplied by the design effect of that end. All intervals from the likelihood do the same, also
+    with a ``critical_value`` of your own.
 
     Parameters
     ----------
@@ -65,8 +64,9 @@ def likelihood_interval(
         Ask about P(X > t, Y > u) instead. A margin then needs ``-inf``.
     confidence_level : float
     critical_value : float, optional
-        Holds at every point, the edges too. By default it is the χ² quantile of the confidence
-        level, 3.84 for 95%, and more at the edges. With 0, the result is the range over all MLEs.
+        Holds at every point, for the likelihood of both events. By default it is at least the χ²
+        quantile of the confidence level, 3.84 for 95%. With 0, the result is the range over all
+        MLEs.
     n_jobs : int, optional
         Workers, as for joblib: −1 uses all cores. The result does not depend on them.
     progress : bool
@@ -82,7 +82,7 @@ def likelihood_interval(
     ConvergenceWarning
         If an end could not be located to 0.0001. The interval is then too wide, never too narrow.
     InconsistencyWarning
-        If the data need :meth:`Observations.coarsen`. So do the other intervals.
+        If ``coarsen=False`` kept the fit from a grid that it needs. So do the other intervals.
 
     References
     ----------
@@ -95,12 +95,12 @@ def likelihood_interval(
     >>> fit = bivcs.mle(bivcs.datasets.coal_miners())
     >>> low, high = likelihood_interval(fit, [47.5, 50], np.inf)
     >>> low.round(3), high.round(3)
-    (array([0.135, 0.135]), array([0.164, 0.268]))
+    (array([0.135, 0.135]), array([0.165, 0.269]))
     """
     choose_critical_value(confidence_level, critical_value)
-    likelihood = likelihood_of(fit)
+    bands = Bands(fit, confidence_level, critical_value, n_jobs)
     warn_if_inconsistent(fit.data)
-    return Bands(likelihood, confidence_level, critical_value, n_jobs).at(t, u, survival)
+    return bands.at(t, u, survival)
 
 
 @shows_progress("likelihood ratios")
@@ -190,25 +190,6 @@ def both_ends(
         )
     warn_unless([end.outer - end.inner <= tolerance for end in (down, up)], "end")
     return np.array([1 - down.outer, up.outer])
-
-
-def likelihood_of(fit: MLEResult) -> Likelihood:
-    """Refuse a fit that does not give the maximum of the likelihood, or else prepare it."""
-    require_fit(fit)
-    if fit.sieved:
-        raise ValueError(
-            "likelihood intervals range over all distributions, so they need mle(data), "
-            "not a sieved MLE"
-        )
-    if not fit.converged:
-        raise ValueError(
-            "the fit did not converge, so the maximum of the likelihood is not known; "
-            "fit again with a larger max_iterations"
-        )
-    if fit.fenchel_gap > LOOSE_GAP:
-        fit = mle(fit.data)
-    # Any maximiser will do to start from, and the canonical one can have far more masses.
-    return Likelihood(any_mle(fit.data) if fit.unique is False else fit)
 
 
 def choose_critical_value(confidence_level: float, critical_value: float | None) -> float:

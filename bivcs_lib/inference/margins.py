@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,15 +9,14 @@ from numpy.typing import ArrayLike
 
 from .._support.arguments import proper_level, quantile_levels, which_axis
 from .._support.arrays import Floats, broadcast_floats
-from .._support.parallel import run_tasks
 from .._support.progress import shows_progress
 from ..data.observations import finite_ends, followed
 from ..estimators.result import MLEResult, require_fit
 from ..estimators.smooth_result import SMLEResult, require_smle_of
 from .bands import Bands
-from .interval import ConfidenceInterval, warn_if_inconsistent, warn_unless
-from .likelihood import likelihood_interval, likelihood_of
-from .quadrants import on_margin
+from .interval import ConfidenceInterval, warn_if_inconsistent
+from .likelihood import likelihood_interval
+from .quadrants import MARGINS, on_margin
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +39,8 @@ def quantile_interval(
 
     The interval runs from the time at which the upper end of :func:`likelihood_interval` reaches
     ``q`` to the time at which the lower end does. Both are end points of the data, or infinite:
-    −inf if the quantile may lie before all of them, and inf if it may lie beyond.
+    −inf if the quantile may lie before all of them, and inf if it may lie beyond. Like an interval
+    of the data, it is (low, high]: it holds ``low`` only if that is an exact time or a closed end.
 
     Parameters
     ----------
@@ -65,36 +63,13 @@ def quantile_interval(
     >>> low, high
     (array([47.5, 62.5]), array([52.5,  inf]))
     """
-    confidence_level = proper_level(confidence_level)
-    levels, axis, likelihood = quantile_levels(q), which_axis(axis), likelihood_of(fit)
+    levels, axis = quantile_levels(q), which_axis(axis)
+    bands = Bands(fit, proper_level(confidence_level), n_jobs=n_jobs)
     warn_if_inconsistent(fit.data)
-    return quantile_ends(Bands(likelihood, confidence_level, n_jobs=n_jobs), levels, axis)
-
-
-def quantile_ends(bands: Bands, levels: Floats, axis: int) -> ConfidenceInterval:
-    """Return the times at which the two ends of a margin's band reach some levels."""
-    known = ~np.isnan(levels)
-    tasks = [(earlier, level) for level in levels[known].tolist() for earlier in (True, False)]
-    work = partial(_crossing, bands, axis)
-    done = dict(run_tasks(work, tasks, [1] * len(tasks), n_jobs=bands.n_jobs, unit="ends"))
-    warn_unless([certain for _, certain in done.values()], "end")
-
-    times = [done[k][0] for k in range(len(tasks))]
-    # The solver has closed each open left end, by moving it to the next float. Move it back.
-    as_given = bands.likelihood.data.rectangles[:, 2 * axis]
-    closed = bands.likelihood.boxes[:, 2 * axis]
-    low, high = np.full(levels.shape, np.nan), np.full(levels.shape, np.nan)
-    low[known] = [as_given[closed <= time].max(initial=-math.inf) for time in times[::2]]
-    high[known] = times[1::2]
+    low, high, known = np.full(levels.shape, np.nan), np.full(levels.shape, np.nan), levels > 0
+    found = bands.quantiles(MARGINS[axis], levels[known].tolist())
+    low[known], high[known] = [each.low for each in found], [each.high for each in found]
     return ConfidenceInterval(low[()], high[()])
-
-
-def _crossing(bands: Bands, axis: int, task: tuple[bool, float]) -> tuple[float, bool]:
-    earlier, level = task
-    # No level is reached at the first of these times, −∞, and every level at the last, ∞.
-    times = bands.edges[earlier].deciding[axis].tolist()
-    first, certain = bands.crossing(partial(on_margin, axis=axis), times, level, earlier)
-    return times[first], certain
 
 
 @shows_progress("intervals for the table")
@@ -122,8 +97,8 @@ def margin_table(
         Adds a last column, ``caution``. It says ``"edge"`` where fewer than 20 subjects, and fewer
         than a fifth, were seen so early or so late. Do not quote the estimate there without its
         interval. It says ``"few events"`` if fewer than five are known to have had the event by
-        then, and ``"few non-events"`` if fewer than five are known not to have. The level of the
-        interval is then rough.
+        then, and ``"few non-events"`` if fewer than five are known not to have. The estimate is
+        then rough.
     confidence_level, n_jobs, progress
         As for :func:`likelihood_interval`.
 
@@ -138,8 +113,8 @@ def margin_table(
     >>> import bivcs_lib as bivcs
     >>> margin_table(bivcs.mle(bivcs.datasets.coal_miners()), [47.5]).round(3)
                 event  time  estimate    low   high
-    0  breathlessness  47.5     0.149  0.135  0.164
-    1          wheeze  47.5     0.248  0.231  0.265
+    0  breathlessness  47.5     0.149  0.135  0.165
+    1          wheeze  47.5     0.248  0.231  0.266
     """
     import pandas as pd
 

@@ -2,27 +2,29 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from html import escape
+from itertools import product
 from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.arguments import floats_or_nan, which_axis
+from .._support.arguments import floats_or_nan
 from .._support.arrays import Floats
 from .._support.errors import NotApplicable
-from .._support.phrases import range_text, time_text
+from .._support.phrases import decimals_for, time_text
 from .._support.progress import shows_progress
 from ..data.design import weighted_counts
-from ..data.inspections import inspection_times, inspection_weights
-from ..data.observations import Observations, finite_ends, inspected_together, with_counts
+from ..data.inspections import inspection_weights
+from ..data.observations import Observations, finite_ends, inspected_together
 from ..estimators.mle import mle
-from ..estimators.result import MLEResult, require_fit
-from .edges import freedom_of_mean, raised_quantile
+from ..estimators.result import MLEResult
+from .alone import as_one_event
+from .freedom import freedom_of_mean, raised_quantile
 from .interval import ConfidenceInterval, warn_if_inconsistent
-from .likelihood import both_ends, choose_critical_value, likelihood_of
-from .targets import TERMS, Mean
+from .likelihood import both_ends, choose_critical_value
+from .priced import Likelihood, likelihood_of, require_maximum
+from .targets import AXES, TERMS, Mean
 
 Window = tuple[float, float]
 # A mean is known better than a probability, so its bounds must come closer, as shares of its range.
@@ -36,23 +38,21 @@ MEANINGS = {
 
 
 class MeanInterval(ConfidenceInterval):
-    """An interval for a restricted mean. It has a ``window``, and prints as a sentence."""
+    """An interval with its ``estimate``, which prints as a sentence. A mean has a ``window``."""
 
-    window: Window
+    estimate: float = math.nan  # Not every pickle has one.
+    window: Window = (-math.inf, math.inf)
     _sentence = ""
 
     @classmethod
-    def saying(
-        cls, words: str, ends: Floats, window: Window, level: float, critical_value: float | None
-    ) -> Self:
-        """Put the window before some words, and the kind of interval after them."""
-        kind = f"{100 * level:g}% interval"
-        if critical_value is not None:
-            kind = f"critical value {critical_value:.3g}" if critical_value else "over all MLEs"
-        start, stop = (time_text(time, 6) for time in window)
-        result = cls(*ends)
-        result.window = window
-        result._sentence = f"Within the times {start} to {stop}, {words} ({kind})."
+    def saying(cls, sentence: str, numbers: Floats, window: Window | None = None) -> Self:
+        """Take the estimate and the two ends, and put any window before the sentence."""
+        result = cls(*numbers[1:])
+        result.estimate, result._sentence = float(numbers[0]), sentence
+        if window is not None:
+            start, stop = (time_text(time, 6) for time in window)
+            result.window = window
+            result._sentence = f"Within the times {start} to {stop}, {sentence}"
         return result
 
     def __repr__(self) -> str:
@@ -60,6 +60,23 @@ class MeanInterval(ConfidenceInterval):
 
     def _repr_html_(self) -> str:
         return f"<p>{escape(repr(self))}</p>"
+
+
+def in_words(
+    numbers: Floats, level: float, critical_value: float | None, unit: str = ""
+) -> tuple[str, str]:
+    """Write an estimate, and its interval with the kind that it is."""
+    kind = f"{100 * level:g}% interval"
+    if critical_value is not None:
+        kind = f"critical value {critical_value:.3g}:" if critical_value else "over all MLEs,"
+    decimals = decimals_for(*numbers[1:])
+    value, low, high = (f"{number:z.{decimals}f}" for number in numbers)
+    return f"{value}{unit}", f"({kind} {low} to {high}{unit})"
+
+
+def negated(numbers: Floats) -> Floats:
+    """Change the sign of an estimate and of its interval."""
+    return -numbers[[0, 2, 1]]
 
 
 @shows_progress("interval for a mean")
@@ -79,8 +96,8 @@ def mean_interval(
     that reaches beyond follow-up widens it too. For ``"first"`` and ``"both"`` the width falls more
     slowly if the two events are inspected at different times.
 
-    If both events are inspected once and together, the MLE puts them a little too close. So by
-    default the intervals for ``"first"`` and ``"both"`` then also hold that of the event alone.
+    If both events are inspected once and together, the joint MLE puts them a little too close. So
+    by default every mean but the lead then comes from the data of its own event alone.
 
     Each end is a proven outer bound, within 0.00004 of the window's length of the exact one. The
     level rests on simulation.
@@ -94,6 +111,7 @@ def mean_interval(
         The last three need both events on one clock.
     window : (start, stop), optional
         By default from the first to the last finite end point of the events that are involved.
+        One that lies wholly before or after them is refused.
     confidence_level : float
     critical_value : float, optional
         By default the χ² quantile of the confidence level, and more for an end that depends much on
@@ -103,7 +121,9 @@ def mean_interval(
     Returns
     -------
     low, high : float
-        The pair also has the attributes ``low``, ``high`` and ``window``. It prints as a sentence.
+        The pair also has the attributes ``low``, ``high``, ``window`` and ``estimate``, and prints
+        as a sentence. The estimate is halfway between its values with each mass as early and as
+        late as its rectangle allows.
 
     Warns
     -----
@@ -115,92 +135,48 @@ def mean_interval(
     >>> import bivcs_lib as bivcs
     >>> fit = bivcs.mle(bivcs.datasets.coal_miners())
     >>> mean_interval(fit, of="y")
-    Within the times 22.5 to 62.5, the mean time to wheeze is 52.9 to 55.3 (95% interval).
+    Within the times 22.5 to 62.5, the mean time to wheeze is 54.1 (95% interval 52.9 to 55.3).
     >>> np.round(mean_interval(fit, of="lead", window=(22.5, 62.5)), 2)
     array([-4.94, -0.41])
     """
-    require_fit(fit)
+    require_maximum(fit)
     if not isinstance(of, str) or of not in TERMS:
         raise ValueError(f'of must be "x", "y", "first", "both" or "lead", not {of!r}')
-    axes = {"x": [0], "y": [1]}.get(of, [0, 1])
-    start, stop = window = choose_window(window, [fit.data], axes)
+    start, stop = window = choose_window(window, [fit.data], AXES[of])
     warn_if_inconsistent(fit.data)
-    mean = restricted_mean(of, window)
-    shares = _interval(fit, mean, confidence_level, critical_value)
-    if of in ("first", "both") and critical_value is None and inspected_together(fit.data):
-        alone = _interval(mle(_as_one_event(fit.data, of)), mean._replace(of="x"), confidence_level)
-        shares = np.array([min(shares[0], alone[0]), max(shares[1], alone[1])])
-    names = fit.data.event_names
+    names, mean = fit.data.event_names, restricted_mean(of, window)
+    if of != "lead" and critical_value is None and inspected_together(fit.data):
+        fit, mean = mle(as_one_event(fit.data, of)), mean._replace(of="x")
+    shares = mean_with_ends(fit, mean, confidence_level, critical_value)
     if of == "lead":
-        ends = (stop - start) * (2 * shares - 1)
-        # Name the earlier event first, if that is clear.
-        (first, second), lead = (names[::-1], -ends[::-1]) if ends[1] < 0 else (names, ends)
-        words = f"{first} comes on average {lead_text(lead)} {second}"
+        numbers = (stop - start) * (2 * shares - 1)
+        (first, second), lead = (
+            (names[::-1], negated(numbers)) if numbers[0] < 0 else (names, numbers)
+        )
+        value, interval = in_words(lead, confidence_level, critical_value)
+        words = f"{first} comes on average {value} before {second}"
     else:
-        ends = start * (1 - shares) + stop * shares
-        words = f"{MEANINGS[of].format(*names)} is {range_text(*ends)}"
-    return MeanInterval.saying(words, ends, window, confidence_level, critical_value)
+        numbers = start * (1 - shares) + stop * shares
+        value, interval = in_words(numbers, confidence_level, critical_value)
+        words = f"{MEANINGS[of].format(*names)} is {value}"
+    return MeanInterval.saying(f"{words} {interval}.", numbers, window)
 
 
-@shows_progress("interval for the prevalence")
-def prevalence_interval(
-    fit: MLEResult,
-    *,
-    axis: int = 0,
-    confidence_level: float = 0.95,
-    critical_value: float | None = None,
-) -> ConfidenceInterval:
-    """Compute a confidence interval for the share with an event, averaged over the inspections.
-
-    That is the prevalence ∫ F dG, where G is the distribution of the sample's own inspection times,
-    weighted if the subjects are, and taken as given. A subject with two finite ends gives half its
-    weight to each. A left end of 0, where time starts there, is no inspection.
-
-    Parameters
-    ----------
-    fit : MLEResult
-    axis : {0, 1}
-        0 for X, and 1 for Y.
-    confidence_level, critical_value
-        As for :func:`mean_interval`, whose certificate and warnings it shares.
-
-    Returns
-    -------
-    low, high : float
-
-    Examples
-    --------
-    >>> import bivcs_lib as bivcs
-    >>> np.round(prevalence_interval(bivcs.mle(bivcs.datasets.coal_miners())), 3)
-    array([0.128, 0.137])
-    """
-    require_fit(fit)
-    axis = which_axis(axis)
-    require_seen(fit.data, axis)
-    warn_if_inconsistent(fit.data)
-    mean = share_without([fit.data], axis)
-    return ConfidenceInterval(*1 - _interval(fit, mean, confidence_level, critical_value)[::-1])
-
-
-def _interval(
-    fit: MLEResult, mean: Mean, level: float, critical_value: float | None = None
+def mean_with_ends(
+    fit: MLEResult, mean: Mean, level: float, critical_value: float | None
 ) -> Floats:
-    """Return the least and the greatest mean, on its scale from 0 to 1."""
+    """Return the estimate of a mean and its two ends, on its scale from 0 to 1."""
     cs = [choose_critical_value(level, critical_value)] * 2
     if critical_value is None:
         cs = [raised_quantile(level, freedom_of_mean(fit.data, mean, up)) for up in (False, True)]
-    return both_ends(likelihood_of(fit), mean, cs, MEAN_TOLERANCE)
+    ends = both_ends(likelihood_of(fit), mean, cs, MEAN_TOLERANCE)
+    return np.append(np.clip(central(fit, mean), *ends), ends)
 
 
-def _as_one_event(data: Observations, of: str) -> Observations:
-    """Return the current status of the first event, or of both, for the rows with both results."""
-    t, u = (inspection_times(data.rectangles[:, k : k + 2]) for k in (0, 2))
-    happened = np.isfinite(data.rectangles[:, 1::2])
-    kept = np.asarray(t == u)
-    had = happened[kept].any(axis=1) if of == "first" else happened[kept].all(axis=1)
-    alone = Observations.from_current_status(np.asarray(t)[kept], None, had)
-    rows = with_counts(data, data.counts * kept)
-    return replace(alone, counts=rows.counts, weights=rows.weights, clusters=rows.clusters)
+def central(fit: MLEResult, mean: Mean) -> float:
+    """Return a mean on its own scale, halfway between the extreme placements of the masses."""
+    likelihood = Likelihood(fit)
+    return sum(likelihood.furthest_mle(mean, up).mean(mean) for up in (False, True)) / 2
 
 
 def require_seen(data: Observations, axis: int) -> None:
@@ -235,6 +211,14 @@ def choose_window(
     if start >= stop:
         fault = "empty" if start == stop else "reversed"
         raise ValueError(f"window {window!r} is {fault}: its start must come before its stop")
+    for data, axis in product(samples, axes):
+        first, last = finite_ends(data.rectangles, axis)[[0, -1]]
+        if stop < first or start > last:
+            asked, seen = (" to ".join(time_text(t, 6) for t in p) for p in (ends, (first, last)))
+            raise NotApplicable(
+                f"the window {asked} lies outside the times for {data.event_names[axis]}, which "
+                f"run from {seen}; is it in their unit?"
+            )
     return start, stop
 
 
@@ -245,17 +229,12 @@ def restricted_mean(of: str, window: Window) -> Mean:
 
 def share_without(samples: Sequence[Observations], axis: int) -> Mean:
     """Return 1 less the prevalence: a mean on a clock that shows the share of inspections past."""
-    each = [inspection_weights(data.rectangles, weighted_counts(data), axis) for data in samples]
+    # Samples that all have weights count by their total weights, and otherwise by their sizes.
+    totals = [data.counts * data.weights for data in samples if data.weights is not None]
+    if len(totals) < len(samples):
+        totals = [weighted_counts(data) for data in samples]
+    each = [inspection_weights(d.rectangles, w, axis) for d, w in zip(samples, totals, strict=True)]
     times, weights = np.hstack(each)
     order = times.argsort()
     times, before = times[order], np.append(0, weights[order].cumsum())
     return Mean("xy"[axis], lambda t: before[times.searchsorted(t)] / before[-1])
-
-
-def lead_text(lead: Floats, earlier: str = "before", later: str = "after") -> str:
-    """Write an interval for a lead, which is positive if it means ``earlier``."""
-    low, high = lead
-    if low < 0 < high:
-        behind, ahead = range_text(low, high).removeprefix("-").split(" to ")
-        return f"between {ahead} {earlier} and {behind} {later}"
-    return f"{range_text(-high, -low)} {later}" if low < 0 else f"{range_text(low, high)} {earlier}"

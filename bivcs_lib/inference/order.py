@@ -15,14 +15,18 @@ from .._support.progress import shows_progress
 from ..data.observations import Observations
 from ..estimators.mle import any_mle
 from ..estimators.result import MLEResult
+from .freedom import rule_of_three
 from .interval import ConfidenceInterval, warn_if_inconsistent
-from .likelihood import both_ends, choose_critical_value, likelihood_of
+from .likelihood import both_ends, choose_critical_value
+from .priced import likelihood_of
 from .targets import AboveDiagonal
 
 # With more distinct times than this, shared visits are pooled into so many groups.
 MOST_TIMES, GROUPS = 24, 12
 # The visits count as shared if the two intervals of this share of subjects then have a common end.
 SHARED = 0.5
+# A smaller share is rounding alone.
+NONE = 1e-12
 
 
 @shows_progress("interval for the order")
@@ -48,8 +52,8 @@ def order_interval(
     fit : MLEResult
         From :func:`mle`, and converged.
     confidence_level, critical_value
-        As for :func:`likelihood_interval`. A critical value of 0 gives the range over all MLEs,
-        and pools nothing.
+        By default the critical value is the level's χ² quantile, and more if one order was never
+        seen. With 0 the result is the range over all MLEs, and nothing is pooled.
 
     Returns
     -------
@@ -67,14 +71,18 @@ def order_interval(
     >>> np.round(order_interval(fit), 2)
     array([0.51, 0.94])
     """
-    critical_value = choose_critical_value(confidence_level, critical_value)
+    c = choose_critical_value(confidence_level, critical_value)
     likelihood = likelihood_of(fit)
     if fit.data.n_events == 1:
         raise NotApplicable("an order needs two events, and the data have a single one")
     warn_if_inconsistent(fit.data)
-    if critical_value > 0 and (pooled := with_pooled_visits(fit.data)):
+    if c > 0 and (pooled := with_pooled_visits(fit.data)):
         likelihood = likelihood_of(any_mle(pooled))
-    return ConfidenceInterval(*both_ends(likelihood, AboveDiagonal(), [critical_value] * 2))
+    target, cs = AboveDiagonal(), [c, c]
+    for up in False, True:
+        if critical_value is None and likelihood.furthest_mle(target, up).share(target, up) < NONE:
+            cs[up] = rule_of_three(confidence_level)
+    return ConfidenceInterval(*both_ends(likelihood, target, cs))
 
 
 def with_pooled_visits(data: Observations) -> Observations | None:

@@ -23,7 +23,8 @@ import numpy as np
 
 from .._support.arrays import Floats, Ints
 from ..data.design import Design
-from ..estimators.result import MLEResult
+from ..estimators.mle import any_mle
+from ..estimators.result import MLEResult, require_fit
 from ..solver.incidence import Incidence
 from ..solver.newton import ascend
 from ..solver.ranks import close_ends, on_grid, useful_lines
@@ -33,6 +34,8 @@ from .targets import Target
 
 # The bounds hold for any masses, so a solve that is cut short only makes them less tight.
 MAX_ITERATIONS = 200
+# A fit whose tolerance was looser than the default is made again, to find the true maximum.
+LOOSE_GAP = 1e-10
 
 
 class Masses(NamedTuple):
@@ -68,6 +71,29 @@ class Likelihood:
         values = target.values(corners.reshape(-1, 2)).reshape(4, -1)
         best = values.argmax(axis=0) if upwards else values.argmin(axis=0)
         return Masses(corners[best, np.arange(len(best))], self.mle.masses)
+
+
+def require_maximum(fit: MLEResult) -> None:
+    """Refuse a fit that does not give the maximum of the likelihood."""
+    require_fit(fit)
+    if fit.sieved:
+        raise ValueError(
+            "likelihood intervals range over all distributions, so they need mle(data), "
+            "not a sieved MLE"
+        )
+    if not fit.converged:
+        raise ValueError(
+            "the fit did not converge, so the maximum of the likelihood is not known; "
+            "fit again with a larger max_iterations"
+        )
+
+
+def likelihood_of(fit: MLEResult) -> Likelihood:
+    """Check a fit, and prepare it."""
+    require_maximum(fit)
+    # Any maximiser will do to start from, and the canonical one can have far more masses.
+    is_ready = fit.fenchel_gap <= LOOSE_GAP and fit.unique is not False
+    return Likelihood(fit if is_ready else any_mle(fit.data))
 
 
 class Trial(NamedTuple):

@@ -25,6 +25,8 @@ ROUNDING = 1e-13
 # A trial is solved to a tenth of the distance between the bounds, and at least this accurately.
 COARSEST = 0.005
 MAX_TRIALS = 60
+# A trial whose progress is this near to 1 gives a good guess, with an error of the second order.
+NEAR = 0.05
 # From one trial to the next the discount grows at most so many times, and by at most so much.
 MOST_FACTOR, MOST_RISE = 5, 3
 # Outside this range, rounding hides the difference between the two costs, or the lower of them.
@@ -109,11 +111,17 @@ class Profile:
         return 2 * self.n * _loss(self._highest(share))
 
     def end(
-        self, critical_value: float, rival: float | None = None, tolerance: float = TOLERANCE
+        self,
+        critical_value: float,
+        rival: float | None = None,
+        tolerance: float = TOLERANCE,
+        roughly: bool = False,
     ) -> Bounds:
         """Bound the greatest share whose likelihood ratio statistic is at most the critical value.
 
         If the question is only whether that exceeds a ``rival``, stop as soon as it is answered.
+        If it is needed only ``roughly``, follow the slope from a trial that is near, and return
+        that guess as both bounds.
         """
         loss = self._allowed_loss(critical_value)
         goal = math.exp(-loss)
@@ -121,6 +129,8 @@ class Profile:
         def progress(trial: Trial) -> float:
             return math.sqrt(_loss(trial.height) / _loss(goal))
 
+        # The search goes on from the last trials, so put there the nearest of any earlier search.
+        self.trials.sort(key=lambda trial: -abs(progress(trial) - 1))
         self.last_doubt, most_trials = math.inf, len(self.trials) + MAX_TRIALS
         while True:
             chord = max(self._chords(progress), key=lambda chord: chord.share_at(goal))
@@ -131,6 +141,9 @@ class Profile:
             answered = rival is not None and not inner <= rival <= outer
             if located or answered or len(self.trials) == most_trials:
                 return Bounds(inner, min(max(inner, outer), 1.0))
+            if roughly and self.trials and abs(progress(last := self.trials[-1]) - 1) < NEAR:
+                guess = min(max(last.share + (last.height - goal) / last.slope, inner), outer)
+                return Bounds(guess, guess)
             self._try(progress, chord, doubt=outer - inner, guess=math.sqrt(2 * loss))
 
     def statistic(self, share: float, tolerance: float = TOLERANCE) -> Bounds:
@@ -159,12 +172,15 @@ class Profile:
         self, critical_value: float, rival: float | None = None, tolerance: float = TOLERANCE
     ) -> Bounds:
         """Do the same as ``end``, with the critical value that allows for weights and clusters."""
+        return self.end(self.for_design(critical_value), rival, tolerance)
+
+    def for_design(self, critical_value: float) -> float:
+        """Scale a critical value by the design effect of its end."""
 
         def scores_at(c: float) -> Floats:
-            return self.scores(self.end(c, tolerance=tolerance).inner)
+            return self.scores(self.end(c, roughly=True).inner)
 
-        scaled = self.likelihood.design.critical_value(critical_value, scores_at)
-        return self.end(scaled, rival, tolerance)
+        return self.likelihood.design.critical_value(critical_value, scores_at)
 
     def scores(self, share: float) -> Floats:
         """Return P̂_i / P_i − 1: how each row pulls from the best F with this share to the MLE.

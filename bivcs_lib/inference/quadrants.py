@@ -2,19 +2,26 @@
 
 import math
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arrays import Floats
 
-# Stands for the times before every end point. At −∞ itself there is never any mass.
-EARLIEST = float(np.finfo(float).min)
+# What has come by a time t: X, Y, at least one of them, or both.
+Event = Literal["x", "y", "first", "both"]
+MARGINS: tuple[Event, Event] = "x", "y"
 
 
 def on_margin(times: ArrayLike, axis: int) -> tuple[ArrayLike, ArrayLike]:
     """Return the points (t, u) of a margin."""
     return (times, math.inf) if axis == 0 else (math.inf, times)
+
+
+def on_path(times: ArrayLike, event: Event) -> tuple[ArrayLike, ArrayLike]:
+    """Return the points at which F gives an event's share, or for the first 1 − P(X > t, Y > u)."""
+    return (times, times) if event in ("first", "both") else on_margin(times, MARGINS.index(event))
 
 
 def quadrant_at(corner: Floats, survival: bool) -> Floats:
@@ -34,19 +41,24 @@ def fixed_probability(quadrant: Floats) -> float | None:
     return 1.0 if np.isinf(quadrant).all() else None
 
 
-def deciding_times(boxes: Floats, axis: int, earlier: bool) -> Floats:
-    """Return the times at which an end of an interval can change, as t moves along an axis.
+def cuts_of(boxes: Floats, axis: int) -> Floats:
+    """Return the times t for which some closed interval starts just after t, or stops at t.
 
-    Mass can move ``earlier``, to t, unless a left end of one of its rectangles lies above t. It can
-    move beyond t unless a right end lies at or below t. Only these comparisons matter.
+    For intervals (L, R] these are the inspection times. They include −∞ and ∞.
     """
-    ends = boxes[:, 2 * axis if earlier else 2 * axis + 1]
-    return np.union1d(ends, [-math.inf, EARLIEST, math.inf])
+    with np.errstate(over="ignore", under="ignore"):
+        before_starts = np.nextafter(boxes[:, 2 * axis], -math.inf)
+    return np.unique(np.concatenate((before_starts, boxes[:, 2 * axis + 1], [-math.inf, math.inf])))
 
 
-def standard_corners(deciding: Sequence[Floats], corners: Floats) -> Floats:
-    """Move each corner back to the last deciding times, which leaves one end of its interval."""
+def to_cuts(cuts: Sequence[Floats], corners: Floats, earlier: bool) -> Floats:
+    """Move corners to the cuts at which the end that moves mass ``earlier``, or later, is read.
+
+    Between two cuts a mass slides freely. So F can be as high as at the next, and as low as at the
+    one before.
+    """
     columns = []
-    for axis, times in enumerate(deciding):
-        columns.append(times[times.searchsorted(corners[:, axis], side="right") - 1])
+    for times, asked in zip(cuts, corners.T, strict=True):
+        k = times.searchsorted(asked) if earlier else times.searchsorted(asked, side="right") - 1
+        columns.append(times[k])
     return np.column_stack(columns)

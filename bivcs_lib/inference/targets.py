@@ -16,6 +16,8 @@ from ..solver.ranks import on_grid
 Clock = Callable[[Floats], Floats]
 # Each kind of mean, as so many times X, Y and min(X, Y).
 TERMS = {"x": (1, 0, 0), "y": (0, 1, 0), "first": (0, 0, 1), "both": (1, 1, -1), "lead": (-1, 1, 0)}
+# The axes that each of them involves.
+AXES = {"x": [0], "y": [1], "first": [0, 1], "both": [0, 1], "lead": [0, 1]}
 
 
 class Target(Protocol):

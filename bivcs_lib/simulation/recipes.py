@@ -28,7 +28,7 @@ class Estimator:
     sieve : bool
         Fit the MLE, or the MLE to be smoothed, on a fresh :func:`~bivcs_lib.random_sieve`.
     bandwidth : float, optional
-        A fixed bandwidth, in place of the default that shrinks with n.
+        A fixed bandwidth, in place of the paper's, which shrinks with n.
     kernel : str
         The name of the SMLE's kernel.
     corner : {"upper", "lower"}
@@ -67,5 +67,7 @@ def values_from_fit(estimator: Estimator, fit: MLEResult, t: Floats, u: Floats) 
     """Return the estimates at (t, u) of an MLE or an SMLE, given the full or the sieved fit."""
     if estimator.method == "mle":
         return fit.cdf(t, u) if estimator.corner == "upper" else fit.cdf_bounds(t, u)[1]
-    smooth = smle(fit, bandwidth=estimator.bandwidth, support=UNIT_SQUARE, kernel=estimator.kernel)
+    smooth = smle(
+        fit, bandwidth=estimator.bandwidth or "paper", support=UNIT_SQUARE, kernel=estimator.kernel
+    )
     return smooth.cdf(t, u)

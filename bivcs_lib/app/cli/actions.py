@@ -47,7 +47,7 @@ def _run(options: argparse.Namespace) -> str:
     settings = settings_from_text(
         vars(options),
         in_command,
-        coarsen=options.coarsen or ("if needed" if is_report else None),
+        coarsen=vars(options).get("coarsen", "if needed"),
         bandwidth=options.smooth if options.smooth and "auto" not in options.smooth else "auto",
         scale=options.scale,
         n_jobs=options.jobs,
@@ -65,8 +65,8 @@ def _fit(analysis: Analysis, options: argparse.Namespace) -> str:
     contents |= _plot_and_table(analysis, options)
     # These cost several fits, so only those who have asked for intervals wait for them.
     if options.table or (options.plot and options.resamples != 0):
-        medians = [analysis.median_interval(axis) for axis in range(fit.data.n_events)]
-    summary = fit._summary(most=None, median_intervals=medians, say=in_command).text()
+        medians = analysis.medians()
+    summary = fit._summary(most=None, medians=medians, say=in_command).text()
     if options.smooth:
         summary += f"\n\n{analysis.smooth._text(in_command)}"
     write_all(contents)
@@ -78,8 +78,11 @@ def _report(analyses: Analyses, options: argparse.Namespace) -> str:
 
     page = report(analyses, f"Report on {options.file.name}", say)
     contents = {options.output: page.encode(errors="replace")}
-    more = _for_each_group(analyses, options) if options.each_group else None
-    write_all(contents | (more or _plot_and_table(analyses.whole, options)))
+    if options.by:
+        contents |= _for_each_group(analyses, options)
+    else:
+        contents |= _plot_and_table(analyses.whole, options)
+    write_all(contents)
     return f"{analyses.whole.data._text(in_command)}\nWrote {options.output}"
 
 
@@ -111,7 +114,7 @@ def _table(analysis: Analysis, options: argparse.Namespace) -> "pd.DataFrame":
         analysis.fit,
         analysis.settings.table_times,
         smooth=smooth,
-        cautions=options.cautions,
+        cautions=True,
         n_jobs=options.jobs,
     )
 

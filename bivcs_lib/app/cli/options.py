@@ -8,7 +8,7 @@ from typing import NoReturn, get_args
 
 from ..reading.rules import CHOICES
 from ..settings import Categories
-from .output import check_not_data, check_targets
+from .output import check_csv_target, check_targets
 
 IMAGES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
 BAD_USAGE = 2
@@ -31,7 +31,7 @@ def parser() -> argparse.ArgumentParser:
     fit.add_argument(
         "--output", type=Path, metavar="CSV", help="write the rectangles and their masses"
     )
-    fit.set_defaults(by=None, each_group=False, window=None, categories="auto")
+    fit.set_defaults(by=None, window=None, categories="auto")
 
     about = "Write the whole analysis of such a file as one web page that needs nothing else."
     report = commands.add_parser("report", help=about, description=about)
@@ -41,12 +41,7 @@ def parser() -> argparse.ArgumentParser:
     report.add_argument(
         "--by",
         metavar="COLUMN",
-        help="compare its groups, and set them side by side on the page",
-    )
-    report.add_argument(
-        "--each-group",
-        action="store_true",
-        help="make --table and --plot give each group's own results, and not those of all subjects",
+        help="compare its groups, side by side on the page, in --table and in --plot",
     )
     report.add_argument(
         "--window", metavar="START,STOP", help="for means; by default where subjects are enough"
@@ -77,9 +72,11 @@ def _add_fitting_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("fitting and writing").add_argument
     add(
         "--coarsen",
-        type=_widths,
+        type=lambda text: None if text == "none" else _widths(text),
+        default=argparse.SUPPRESS,
         metavar="WIDTH",
-        help="widen exact times to the cells of a grid: auto, a width, or a pair such as 1,0.5",
+        help="widen exact times to the cells of a grid: auto, a width, a pair such as 1,0.5, or "
+        "none; by default this is done where the MLE would be inconsistent",
     )
     add(
         "--smooth",
@@ -93,13 +90,12 @@ def _add_fitting_options(parser: argparse.ArgumentParser) -> None:
         help="of time, for --smooth; by default auto chooses, and a bandwidth is linear",
     )
     add("--table", type=Path, metavar="CSV", help="write the margins with 95%% intervals")
-    add("--cautions", action="store_true", help="mark the table's rows that rest on few subjects")
     add("--plot", type=Path, metavar="IMAGE", help="draw the fit, with 95%% likelihood bands")
     add(
         "--resamples",
         type=int,
         metavar="N",
-        help="add a smooth curve's bootstrap band to the plot; 0 draws no band at all",
+        help="plot a bootstrap band for the smoothed distribution; 0 draws no band at all",
     )
     add("--jobs", type=int, metavar="N", help="processes for the intervals; -1 for all cores")
 
@@ -159,7 +155,7 @@ def check(options: argparse.Namespace) -> None:
         raise ValueError(f"the name for --plot must end in one of {', '.join(IMAGES)}")
     is_report = options.command == "report"
     for path in filter(None, [options.table, None if is_report else options.output]):
-        check_not_data(path)
+        check_csv_target(path)
     if is_report and options.output.suffix.lower() not in (".html", ".htm"):
         raise ValueError("the name of the report must end in .html")
     if not re.fullmatch("(right|both)(,(right|both))?", options.closed):
@@ -168,19 +164,15 @@ def check(options: argparse.Namespace) -> None:
         raise ValueError(f"--resamples must be 0, or 2 or more, not {options.resamples}")
     if options.jobs == 0 and (options.plot or options.table or is_report):
         raise ValueError("--jobs must be a number of processes, or -1 for all cores, not 0")
-    widths = options.coarsen or ["auto", "auto"]
+    widths = vars(options).get("coarsen") or ["auto", "auto"]
     if len(widths) != 2 or not all(each == "auto" or 0 < each < math.inf for each in widths):
-        raise ValueError("--coarsen must be auto, a positive width or a pair of them")
+        raise ValueError("--coarsen must be auto, none, a positive width or a pair of them")
     widths = options.smooth or ["auto", "auto"]
     is_pair = len(widths) == 2 and all(each != "auto" and 0 < each < math.inf for each in widths)
     if not (is_pair or widths == ["auto", "auto"]):
         raise ValueError("--smooth must be auto, a positive bandwidth or a pair of bandwidths")
-    if options.cautions and not options.table:
-        raise ValueError("--cautions needs --table")
-    if options.each_group and not (options.by and (options.table or options.plot)):
-        raise ValueError("--each-group needs --by, and --table or --plot")
-    if options.each_group and options.resamples:
-        raise ValueError("--each-group draws likelihood bands, and takes no --resamples")
+    if options.by and options.plot and options.resamples:
+        raise ValueError("with --by the plot has likelihood bands, and takes no --resamples")
     if options.times and not (options.table or is_report):
         raise ValueError("--times needs --table")
     if options.scale and not (options.smooth or is_report):

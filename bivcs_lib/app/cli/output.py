@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...estimators.result import MLEResult
-from ..reading.text import ZIP
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,17 +55,18 @@ def check_targets(source: Path, targets: dict[str, Path]) -> None:
         flag_of[real] = flag
 
 
-def check_not_data(target: Path) -> None:
-    """Refuse to put a CSV file in the place of a workbook, or of a table that is not ours."""
-    if not target.exists():
-        return
-    with target.open("rb") as file:
-        start = file.read(1 << 16)
-    lines = start.removeprefix(BOM_UTF8).splitlines()
-    is_table = sum(bool(set(line) & set(b",;\t| ")) for line in lines) > 1
-    if start.startswith(ZIP) or (is_table and not OUR_HEADERS.fullmatch(lines[0])):
-        kind = "a workbook" if start.startswith(ZIP) else "a table that bivcs did not write"
-        raise ValueError(f"{target} is {kind}, and may hold data; choose another name, or move it")
+def check_csv_target(target: Path) -> None:
+    """Refuse a name that promises another format, and to replace any file but one of ours."""
+    if target.suffix.lower() not in ("", ".csv", ".txt"):
+        raise ValueError(f"{target} would be a CSV file, so its name must end in .csv or .txt")
+    if target.exists():
+        with target.open("rb") as file:
+            start = file.read(1 << 10).removeprefix(BOM_UTF8)
+        if start and not OUR_HEADERS.fullmatch(start.splitlines()[0]):
+            raise ValueError(
+                f"{target} was not written by bivcs, and may hold data; choose another name, or "
+                "move it"
+            )
 
 
 def write_all(contents: dict[Path, bytes]) -> None:

@@ -137,7 +137,7 @@ class _Form:
             box.value = alert(f"{self.name}: {error}")
 
     def _analyse(self, for_report: bool) -> Analyses:
-        rules, settings = self.controls.rules(), self.controls.settings(for_report)
+        rules, settings = self.controls.rules(), self.controls.settings()
         sheet = self.controls.each["sheet"].value or None
         table = read_either(io.BytesIO(self.content), rules, sheet)
         data = from_table(table, self.controls.closed())

@@ -111,10 +111,10 @@ class Controls:
         """Return which ends of the intervals are closed."""
         return ENDS[self.each["closed"].value] if "L1" in self._columns() else "right"
 
-    def settings(self, for_report: bool) -> Settings:
-        """Return the settings of the analysis. Only a report coarsens unasked."""
+    def settings(self) -> Settings:
+        """Return the settings of the analysis."""
         typed = self._typed()
-        coarsen = "auto" if typed["coarsen"] else "if needed" if for_report else None
+        coarsen = "auto" if typed["coarsen"] else "if needed"
         return settings_from_text(typed, in_form, coarsen=coarsen, scale=typed["scale"] or None)
 
     def _typed(self) -> dict[str, Any]:

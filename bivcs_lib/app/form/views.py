@@ -53,8 +53,7 @@ def fit_html(name: str, analysis: Analysis) -> str:
         figure = plot_overview(fit, progress=False)
         figure.savefig(png, format="png")
         plt.close(figure)
-    medians = [analysis.median_interval(axis) for axis in range(fit.data.n_events)]
-    summary = fit._summary(median_intervals=medians)
+    summary = fit._summary(medians=analysis.medians())
     n_listed = len(summary.table) - 1
     notes = [f"These are the {n_listed} largest masses."] * (n_listed < len(fit.masses))
     remarks = [remark for remark in fit.remarks if remark.kind != "not unique"]

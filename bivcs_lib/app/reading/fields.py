@@ -80,7 +80,7 @@ SECTIONS = {
         "unbounded": Field("Unbounded ends", "A number that stands for no end, such as 999."),
         "decimal": Field("Decimal mark", "Needed only if the file leaves it in doubt."),
         "near_ties": Field("Near ties", "Times that differ only by rounding noise."),
-        "coarsen": Field("Coarsen exact times", "Widen them to the cells of a grid."),
+        "coarsen": Field("Coarsen exact times", "Even where the MLE needs no grid."),
         "window": Field("Window for means", "Two times, such as 0,40, for the report's means."),
         "categories": Field("Categories", "The event that is no time, but a cause or the like."),
         "scale": Field("Scale for smoothing", "Of time, for the report's smooth curves."),

@@ -8,11 +8,10 @@ from numpy.typing import ArrayLike
 
 from ..._support.errors import ConvergenceWarning, NotApplicable, gathering
 from ..._support.progress import tell, working
-from ...data.observations import Observations, inspected_together
+from ...data.observations import Observations, inspected_together, single_inspections
 from ...estimators.smle import Scale
 from ...estimators.smooth_result import SMLEResult
 from ..analysis import Analyses, Analysis, analyse
-from ..results import single_inspections
 from ..settings import Categories, Settings
 from .association import ORDER, RELATED, association_card, order_card
 from .axes import TimeAxis, time_axis

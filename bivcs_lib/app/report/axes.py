@@ -20,7 +20,7 @@ MARKS = {EDGE: "†", FEW_EVENTS: "‡", FEW_NON_EVENTS: "‡"}
 MEANINGS = {
     "†": "At the edge of the data the share rests on few subjects: quote only the interval.",
     "‡": "Fewer than five subjects are known to have had the event by then, or known not to have. "
-    "The interval is rough: give the counts with it.",
+    "The share is rough: give the counts with it.",
 }
 # Names that say nothing of what a single event is.
 NO_NAMES = {"x", "pos", "positive", "positives", "result", "status", "event", "outcome"}

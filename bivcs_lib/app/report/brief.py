@@ -7,9 +7,9 @@ import numpy as np
 
 from ..._support.arrays import Floats
 from ..._support.errors import NotApplicable
-from ...data.observations import followed
+from ...data.observations import followed, single_inspections
 from ..analysis import Analyses, Analysis
-from ..results import Estimated, n_seen, single_inspections
+from ..results import Estimated, n_seen
 from .association import association_sentence
 from .axes import TimeAxis, capital, rounded, share_text
 from .differences import difference_sentence, signed_delay
@@ -54,7 +54,7 @@ def _on_event(staircase: Staircase) -> Iterator[Text]:
     sentence = f"{prevalence}, and half had it by {axis.at(value)}, the median ({interval})"
     if obstacle:
         sentence = f"{prevalence}, and the median {obstacle}"
-    if obstacle or not np.isfinite(staircase.median).all():
+    if obstacle or not np.isfinite(staircase.median[:3]).all():
         with suppress(NotApplicable):  # All were inspected at one time.
             window = whole.window([axis.number])
             mean = whole.mean("xy"[axis.number], window)

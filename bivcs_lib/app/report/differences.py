@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
+from ...data.observations import single_inspections
 from ...display.fonts import use_installed_fonts
 from ..analysis import Analyses
-from ..results import Estimated, n_seen, single_inspections
+from ..results import Estimated, n_seen
 from .axes import TimeAxis, p_text, percent, percents, rounded, time_axis
 from .page import Card, Listing, Picture, Text
 from .staircases import Staircase, axes_for, draw_labelled
@@ -17,19 +18,23 @@ DIFFER = (
     "the groups are alike, so go by the test. It compares the share with the event, averaged over "
     "the inspection times of all groups together, and can miss curves that cross."
 )
+NO_DELAY = "Mean times are compared only between groups that were both seen {}."
 
 
 def difference_sentence(analyses: Analyses, axis: TimeAxis) -> str:
     """Give the test, and the greatest difference from the first group."""
     result, (window, delays) = analyses.comparison(axis.number), analyses.delays(axis.number)
-    first, title = next(iter(result.fits)), max(delays, key=lambda name: abs(delays[name].value))
+    first, *others = result.fits
     n = sum(n_seen(fit.data, [axis.number]) for fit in result.fits.values())
     test, is_clear = f"{p_text(result.pvalue)}; n = {n:,}", result.pvalue < 0.05
     verdict = (
         "The {} groups differ" if is_clear else "There is no clear difference between the {} groups"
     )
-    sentence = f"{verdict.format(len(result.fits))} in {axis.event} ({test}): "
-    if single_inspections(analyses.whole.data, axis.number) is not None and len(delays) == 1:
+    sentence = f"{verdict.format(len(result.fits))} in {axis.event} ({test})"
+    if not delays:
+        return f"{sentence}. {NO_DELAY.format(axis.between(window))}"
+    title, sentence = max(delays, key=lambda name: abs(delays[name].value)), f"{sentence}: "
+    if single_inspections(analyses.whole.data, axis.number) is not None and len(others) == 1:
         one, other = map(percent, result.to_frame()["prevalence"])
         sentence += (
             f"its standardised prevalence is {one} for {first} and {other} for {title}, and "
@@ -88,7 +93,9 @@ def difference_card(
             ),
             Text(test),
             *map(as_text, result.remarks),
-            Listing(caption, [("Group", "Later by", "95% interval"), *later]),
+            *[Listing(caption, [("Group", "Later by", "95% interval"), *later])] * bool(later),
+            *[Text(NO_DELAY.format(axis.between(window)), "absent")]
+            * (len(later) < len(shares) - 1),
         ]
     )
 

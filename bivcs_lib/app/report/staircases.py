@@ -14,9 +14,10 @@ from ...data.observations import finite_ends, followed
 from ...display.curves import PALE, SHARES, as_steps, band_times, step_times
 from ...display.style import COLORS, GROUPS, literal
 from ...display.window import note_outliers
-from ...inference.interval import warn_unless
+from ...estimators.result import Quantile
 from ...inference.profile import TOLERANCE
-from ...inference.quadrants import on_margin
+from ...inference.quadrants import MARGINS, on_path
+from ...inference.targets import AXES
 from ..analysis import Analysis
 from .axes import TimeAxis, capital, marked, percent, percents
 from .page import Listing, new_axes
@@ -46,21 +47,21 @@ class Staircase:
     def __init__(
         self, analysis: Analysis, axis: TimeAxis, of: Literal["own", "first", "both"] = "own"
     ) -> None:
-        self.analysis, self.axis, self.of = analysis, axis, of
-        self.events = [axis.number] if of == "own" else [0, 1]
+        self.analysis, self.axis = analysis, axis
+        self.event = MARGINS[axis.number] if of == "own" else of
+        self.events = AXES[self.event]
         self.what = {"own": axis.event, "first": "at least one event", "both": "both events"}[of]
         self.table_times = axis.times(TABLE_ROWS // len(self.events))
 
     def estimate(self, times: Floats) -> Floats:
         """Return the MLE."""
-        if self.of == "first":
-            return 1 - self.analysis.fit.sf(times, times)
-        return self.analysis.fit.cdf(*self._points(times))
+        return self.analysis.bands.share(self.event, times)
 
     def intervals(self, times: Floats, tolerance: float = TOLERANCE) -> tuple[Floats, Floats]:
         """Return the 95% intervals."""
-        low, high = self.analysis.bands.at(*self._points(times), self.of == "first", tolerance)
-        return (1 - high, 1 - low) if self.of == "first" else (low, high)
+        survival = self.event == "first"
+        low, high = self.analysis.bands.at(*on_path(times, self.event), survival, tolerance)
+        return (1 - high, 1 - low) if survival else (low, high)
 
     @cached_property
     def band(self) -> tuple[Floats, Floats, Floats]:
@@ -105,26 +106,20 @@ class Staircase:
         return self.intervals(self.table_times)
 
     @cached_property
-    def median(self) -> tuple[float, float, float]:
+    def median(self) -> Quantile:
         """The median and its interval, between the times at which the band reaches a half."""
-        ends = self._ends()
-        value = min(ends[self.estimate(ends) >= 0.5 - 1e-9], default=math.inf)
-        if self.of == "own":
-            low, high = self.analysis.median_interval(self.axis.number)
-            return float(value), float(low), float(high)
-        before, after = self._crossing(earlier=True)[0], self._crossing(earlier=False)[1]
-        return float(value), float(min(before, ends[-1])), float(after)
+        return self.analysis.median(self.event)
 
     def median_obstacle(self) -> str:
         """Say why the median is no result, as words to follow "the median", or return ""."""
-        value = self.median[0]
+        value = self.median.estimate
         for event in self.events:
             joined = followed(self.analysis.data, event).joined_at()
             if joined is not None and joined <= value < math.inf:
                 return ON_CLOSED_ENDS
         if value == math.inf:
             return "is not reached within the data"
-        if np.isinf(self.median[1:]).all():
+        if math.isinf(self.median.low) and math.isinf(self.median.high):
             return "is not settled by these data"
         if self.doubts(np.array([value])) == [EDGE]:
             return "is not settled, at the edge of the data"
@@ -132,13 +127,8 @@ class Staircase:
 
     def median_words(self) -> tuple[str, str]:
         """Write the median, and its interval, with no more decimals than that supports."""
-        value, low, high = self.axis.texts(*self.median)
-        if math.isfinite(self.median[1]) and math.isfinite(self.median[2]):
-            return value, f"95% interval {low} to {high}"
-        if math.isfinite(self.median[1]) or math.isfinite(self.median[2]):
-            side = f"{low} or later" if math.isfinite(self.median[1]) else f"{high} or earlier"
-            return value, f"95% interval {side}"
-        return value, "its 95% interval has no ends"
+        value, low, high = self.axis.texts(*self.median[:3])
+        return value, self.median.interval_text(low, high)
 
     def median_sentence(self) -> str:
         """Give the median, or say why there is none."""
@@ -147,17 +137,6 @@ class Staircase:
             return f"Half have had {self.what} by {self.axis.at(value)}, the median ({interval})."
         interval = "" if obstacle == ON_CLOSED_ENDS else f" ({interval})"
         return capital(f"the median time to {self.what} {obstacle}{interval}.")
-
-    def _crossing(self, earlier: bool) -> tuple[float, float]:
-        """Return the times between which the upper end reaches a half, or else the lower."""
-        times, bands = [-math.inf, *self._ends().tolist(), math.inf], self.analysis.bands
-        k, certain = bands.crossing(lambda t: (t, t), times, 0.5, earlier, self.of == "first")
-        warn_unless([certain], "end")
-        return times[k - 1], times[k]
-
-    def _points(self, times: Floats) -> tuple[Floats, Floats]:
-        t, u = on_margin(times, self.axis.number) if self.of == "own" else (times, times)
-        return np.asarray(t), np.asarray(u)
 
     def _ends(self) -> Floats:
         rectangles = self.analysis.data.rectangles
