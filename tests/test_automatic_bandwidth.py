@@ -109,7 +109,7 @@ def test_times_that_span_five_powers_of_ten():
     assert smooth.scale == ("log", "log") and smooth.cdf(-1e-9, inf) == 0
     assert_allclose(smooth.cdf([0.1, 1, 10], inf), [0.106, 0.5, 0.894], atol=0.08)
     assert_allclose(auto(data, scale="log").bandwidth, smooth.bandwidth)
-    assert 'use scale="log"' in repr(auto(data))
+    assert 'use scale="log"' in repr(bivcs.smle(smooth.fit, bandwidth=1, spread=True))
     assert bivcs.smle(smooth.fit, bandwidth="paper").rejected
 
 
@@ -124,6 +124,19 @@ def test_real_margins_stay_in_the_likelihood_band(data):
         at = (times, inf) if axis == 0 else (inf, times)
         low, high = bivcs.likelihood_interval(smooth.fit, *at, progress=False)
         assert ((low <= smooth.cdf(*at)) & (smooth.cdf(*at) <= high)).all()
+
+
+def test_the_default_puts_nothing_at_negative_times_unless_the_data_have_some():
+    rng = np.random.default_rng(0)
+    t, had = rng.random(500), rng.random(500) < 0.6  # These had the event before any inspection.
+    fit, earlier = (
+        bivcs.mle(bivcs.Observations.from_current_status(s, delta1=had)) for s in (t, t - 0.5)
+    )
+    smooth = bivcs.smle(fit, scale="linear")
+    leaking = bivcs.smle(fit, bandwidth=smooth.bandwidth, spread=True)
+    assert smooth.cdf(-1e-9, inf) == 0 and smooth.quantile(0.01) >= 0 > leaking.quantile(0.01)
+    assert_allclose(smooth.cdf(t, inf), leaking.cdf(t, inf))
+    assert bivcs.smle(earlier).cdf(-0.1, inf) > 0.5
 
 
 def test_a_support_limits_the_candidates():

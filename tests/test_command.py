@@ -160,7 +160,7 @@ def test_overview_bands_belong_to_their_margins():
             fit, smooth=bivcs.smle(fit, bandwidth="paper"), n_resamples=39, rng=0, progress=False
         )
     assert 'reject this smooth curve; smooth with "auto"' in figure.get_suptitle()
-    assert "95% band for the smoothed curve" in [
+    assert "band for the smoothed F, not for F" in [
         each.get_text() for each in figure.legends[0].texts
     ]
     _, *margins = figure.axes

@@ -230,4 +230,4 @@ def _add_smle(
     ).confidence_interval
     for axis, ax in enumerate(margins):
         area = ax.fill_between(rows[axis], low[axis], high[axis], alpha=0.25, lw=0)
-        area.set(facecolor=color_of(smooth), label="95% band for the smoothed curve")
+        area.set(facecolor=color_of(smooth), label="band for the smoothed F, not for F")
