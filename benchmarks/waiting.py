@@ -35,7 +35,7 @@ print("ready", file=sys.stderr, flush=True)
 """
 LONG_CALLS = {
     "one interval": ("case2", 200_000, "bivcs.likelihood_interval(fit, 0.5, 0.5)"),
-    "automatic bandwidth": ("case2", 200_000, "bivcs.smle(fit, bandwidth='auto', spread=True)"),
+    "automatic bandwidth": ("case2", 200_000, "bivcs.smle(fit)"),
 }
 
 

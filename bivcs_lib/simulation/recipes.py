@@ -1,6 +1,7 @@
 """Estimators as plain settings, so that a study can send them to workers and record them."""
 
 from dataclasses import KW_ONLY, dataclass
+from typing import Literal
 
 from .._support.arguments import positive_number
 from .._support.arrays import Floats
@@ -27,8 +28,8 @@ class Estimator:
     method : {"mle", "smle", "plug_in"}
     sieve : bool
         Fit the MLE, or the MLE to be smoothed, on a fresh :func:`~bivcs_lib.random_sieve`.
-    bandwidth : float, optional
-        A fixed bandwidth, in place of the paper's, which shrinks with n.
+    bandwidth : float or "paper", optional
+        A fixed bandwidth. By default it is the paper's, which shrinks with n.
     kernel : str
         The name of the SMLE's kernel.
     corner : {"upper", "lower"}
@@ -38,7 +39,7 @@ class Estimator:
     method: str
     _: KW_ONLY
     sieve: bool = False
-    bandwidth: float | None = None
+    bandwidth: float | Literal["paper"] | None = None
     kernel: str = "triweight"
     corner: str = "upper"
 
@@ -50,6 +51,8 @@ class Estimator:
         if not isinstance(self.kernel, str):
             raise ValueError("a study needs the kernel by name, so that it can be recorded")
         Kernel(self.kernel)
+        if self.bandwidth == "paper":  # A checkpoint knows each estimator by one spelling.
+            object.__setattr__(self, "bandwidth", None)
         if self.bandwidth is not None:
             object.__setattr__(self, "bandwidth", positive_number("bandwidth", self.bandwidth))
         for name in "sieve", "bandwidth", "kernel", "corner":
