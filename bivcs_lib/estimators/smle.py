@@ -55,7 +55,7 @@ def smle(
         is reflected, and mass at infinity stays there. Do not pass the end of follow-up: that
         would claim that everyone has had both events by then. An end may be infinite:
         ``((0, inf), (0, inf))`` only keeps the estimate off negative times. ``bandwidth="auto"``
-        declares that by itself for an event whose masses are spread from 0.
+        declares that by itself for an event whose masses are spread from 0, or on the log scale.
     kernel : {"triweight", "fourth-order", "uniform"} or numpy.polynomial.Polynomial
         A polynomial must be symmetric, with integral 1 over [−1, 1]. The fourth-order kernel has
         less bias, but is negative in places, so that the estimate need not increase.
@@ -112,7 +112,7 @@ def smle(
     if is_auto:
         (x, y), trace = choose(data, options)
         widths = x.bandwidth, y.bandwidth
-        from_zero = [each.scale == "linear" and each.start == 0 for each in (x, y)]
+        from_zero = [each.scale == "log" or each.start == 0 for each in (x, y)]
         if box is None and any(from_zero[: data.n_events]):
             box = np.array([(0 if is_so else -np.inf, np.inf) for is_so in from_zero])
     else:

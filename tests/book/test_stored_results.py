@@ -14,7 +14,7 @@ from bivcs_lib.inference.profile import TOLERANCE
 FIRST = 4
 N_DESIGNS = {"likelihood": len(DESIGNS), "resampling": len(DESIGNS), "grids": 2, "size": 2}
 N_DESIGNS |= {"selection": len(smoothing.DESIGNS), "independence": FIRST, "copulas": FIRST}
-N_DESIGNS |= dict.fromkeys(("resampling_auto", "edge_hits", "edge_widths", "edge_large"), FIRST)
+N_DESIGNS |= dict.fromkeys(("edge_hits", "edge_widths", "edge_large"), FIRST)
 N_DESIGNS |= dict.fromkeys(("means", "group_size", "group_power", "group_hits"), FIRST)
 N_DESIGNS |= {"edge_levels": 2, "means_large": FIRST, "infection": FIRST}
 N_DESIGNS |= {name: FIRST for name in tool.STUDIES if name.startswith("survey")}
@@ -22,8 +22,8 @@ N_DESIGNS |= {name: FIRST for name in tool.STUDIES if name.startswith("survey")}
 # A sample of the study of bandwidths costs hundreds of estimates.
 LARGEST = {"grids": 400, "selection": 200, "copulas": 200}
 # The others run the same code at every size, and their largest samples would take minutes.
-LARGEST |= {"resampling": 100, "resampling_auto": 100, "edge_hits": 200, "edge_widths": 200}
-LARGEST |= {"wilks": 10_000, "coverage": 500, "likelihood": 500}
+LARGEST |= {"resampling": 100, "edge_hits": 200, "edge_widths": 200}
+LARGEST |= {"wilks": 10_000, "likelihood": 500}
 
 
 def tolerance(name, stored):
@@ -38,7 +38,7 @@ def tolerance(name, stored):
         return 0.0005 + 2 * TOLERANCE
     if name == "wilks":
         return 0.0005 + TOLERANCE * np.maximum(stored, 1)
-    is_rounded = name in ("resampling", "resampling_auto", "selection", "independence", "size")
+    is_rounded = name in ("resampling", "selection", "independence", "size")
     return 0.0005 + 1e-7 if is_rounded else 1.1e-5
 
 
@@ -73,7 +73,7 @@ def test_every_one_of_the_first_replications_is_reproduced(name, monkeypatch):
 def test_automatic_bandwidths_come_near_the_best_fixed_ones():
     stored = pd.read_csv(tool.RESULTS / "selection.csv.gz", comment="#")
     means = stored.groupby(["model", "design", "n"]).mean()
-    for rule in "auto", "auto scale":
+    for rule in "linear", "default":
         ratios = means[rule] / means["best fixed"]
         assert ratios.mean() <= 1.5 and ratios.max() <= 2
 
