@@ -24,7 +24,7 @@ from .targets import Mean
 # value. That would take the end for a coin twice as far from the estimate.
 PLAIN, FURTHER = float(chdtri(1, 0.05)), 4
 # Added to both informations, which are tiny with rare events. With none at all, the upper end is
-# then 3.3 / n, where the exact one is 3.7 / n.
+# then 3.4 / n, where the exact one is 3.7 / n.
 CUSHION = 2
 # The edge starts at this depth, where a quarter of the inspections are left.
 SHALLOW = math.log(4)
