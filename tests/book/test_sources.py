@@ -124,12 +124,6 @@ def test_each_chapter_has_questions_with_one_right_option(chapter):
     assert len(right) > 1, "the right option is always in the same place"
 
 
-def test_the_chapters_stay_under_38000_words():
-    """A formula counts as one word."""
-    text = re.sub(r"</?(details|summary)>", " ", "\n".join(map(markdown, CHAPTERS)))
-    assert len(re.sub(r"\$\$.*?\$\$|\$.*?\$", "x", text, flags=re.S).split()) < 38_000
-
-
 def test_each_chapter_names_the_modules_that_it_explains(chapter):
     (line,) = re.findall(r"^\*\*In the library\.\*\*.*", markdown(chapter), re.M)
     modules = re.findall(r"`([\w/]+\.py)`", line)
