@@ -20,7 +20,9 @@ def read(time, result="1", **options):
     csv.writer(text := io.StringIO(), quoting=csv.QUOTE_ALL).writerows(
         [["t", "delta"], [time, result]]
     )
-    return bivcs.read_csv(io.BytesIO(text.getvalue().encode()), **options).rectangles[0, :2]
+    return bivcs.read_csv(
+        io.BytesIO(text.getvalue().encode()), encoding="utf-8", **options
+    ).rectangles[0, :2]
 
 
 @given(

@@ -89,7 +89,7 @@ def test_an_exact_time_is_an_end_that_the_interval_holds(capsys):
         (["."], "directory"),
         ([], "required: FILE"),
         (["in.csv", "--missing", "guess"], "invalid choice"),
-        (["in.csv", "--closed", "left"], "--closed must be"),
+        (["in.csv", "--closed", "left"], "--closed left must be"),
         (["in.csv", "--codes", "2=no"], "--codes 2=no must look like"),
         (["in.csv", "--unbounded", "x"], "--unbounded x must look like"),
         (["in.csv", "--sheet", "A"], "--sheet A is for a workbook"),

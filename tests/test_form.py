@@ -18,9 +18,9 @@ import bivcs_lib as bivcs
 from bivcs_lib import command
 from bivcs_lib.app import form as application
 from bivcs_lib.app.form import views
-from bivcs_lib.app.reading.fields import FIELDS
-from bivcs_lib.app.reading.preview import previews
-from bivcs_lib.app.reading.wording import in_form
+from bivcs_lib.app.form.fields import FIELDS, in_form
+from bivcs_lib.app.form.preview import previews
+from bivcs_lib.data.rules import OPTIONS, Rules
 from bivcs_lib.display import upload_form
 
 TOUCHING = "L1,R1,L2,R2\n0,1,0,1\n1,2,0,1\n"
@@ -140,6 +140,8 @@ ONE = {"t": "age", "delta": "a"}
 TWO = {"t": "age", "u": "age", "delta1": "a", "delta2": "b"}
 ENDS = {"Layout": "intervals", "Left end for X": "age", "Right end for X": "later"}
 FOLLOWED = {"Layout": "time and status", "Time for X": "age", "Status for X": "a"}
+PERIODS = {"Layout": "time and status", "Time for X": "tstop", "Status for X": "event"}
+AT_TIME = {"Time for X": "time", "Status for X": "status"}
 FOUR = {"both": "a", "X only": "b", "Y only": "n", "neither": "w"}
 
 
@@ -153,8 +155,9 @@ FOUR = {"both": "a", "X only": "b", "Y only": "n", "neither": "w"}
         (AT_AGE | {"Cluster": "farm"}, ONE | {"cluster": "farm"}),
         (
             AT_AGE | {"Cluster": "farm", "Cluster within": "area"},
-            ONE | {"cluster": ["farm", "area"]},
+            ONE | {"cluster": ["area", "farm"]},
         ),
+        (AT_AGE | {"Count": "n", "Stratum": "area"}, ONE | {"count": "n", "stratum": "area"}),
         (AT_AGE | {"Subject": "farm"}, ONE | {"subject": "farm"}),
         (
             AT_AGE | {"Subject": "farm", "Subject within": "area"},
@@ -191,7 +194,7 @@ def test_the_picks_read_a_file_as_the_roles_do(user, reported, picks, columns):
         reported[0].whole.data,
         bivcs.read_csv(io.BytesIO(SERA.encode()), columns=columns),
     )
-    for part in "rectangles", "counts", "weights", "clusters", "event_names":
+    for part in "rectangles", "counts", "weights", "clusters", "strata", "event_names":
         assert str(getattr(data, part)) == str(getattr(expected, part))
 
 
@@ -220,8 +223,8 @@ def test_a_standard_column_can_be_left_out(user):
     ids=range(9),
 )
 def test_the_preview_finds_the_header(text):
-    first, *_ = previews(text.encode() if isinstance(text, str) else text).values()
-    assert first.names == ("age", "result") and first.rows[0] == ["1.5", "pos"]
+    first, *_ = previews(text.encode() if isinstance(text, str) else text, Rules()).values()
+    assert first.names == ["age", "result"] and first.below[0] == ["1.5", "pos"]
 
 
 def test_a_wide_table_with_a_title_and_awkward_names(user):
@@ -239,7 +242,12 @@ def test_a_wide_table_with_a_title_and_awkward_names(user):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"%PDF", "a PDF"), (b"", "is empty"), (workbook(), "is empty"), (b"PK\x03\x04", "damaged")],
+    [
+        (b"%PDF" + bytes(range(256)), "not text"),
+        (b"", "is empty"),
+        (workbook(), "is empty"),
+        (workbook(a=STANDARD)[:-50], "must be .xlsx"),
+    ],
     ids=range(4),
 )
 def test_a_file_that_is_no_table_withdraws_the_fit(user, content, cause):
@@ -278,6 +286,12 @@ def test_an_origin_is_a_column_or_a_date(user):
         ("files/one_result_missing", {}, "Kept 2 rows"),
         ("shapes/row_per_visit", {}, "10 visits of 4 subjects"),
         ("shapes/villages", {}, "Drawn in"),
+        ("misreads/ids_restart", {}, "126 visits of 60 subjects"),
+        ("misreads/ids_restart", {"Subject": "id"}, "126 visits of 60 subjects"),
+        ("misreads/nested_clusters", {}, "30 clusters within 15 strata"),
+        ("misreads/censored", {}, "reached by 6"),
+        ("misreads/start_stop", PERIODS, "108 visits of 60 subjects"),
+        ("misreads/delayed_entry", PERIODS | AT_TIME, "The fit of"),
         ("shapes/time_and_status", {}, "The fit of"),
         ("shapes/out_of_totals", {"Time of inspection": "age"}, "The fit of"),
         ("shapes/out_of_totals", AT_AGE | {"Result for X": "positive"}, "The fit of"),
@@ -286,7 +300,7 @@ def test_an_origin_is_a_column_or_a_date(user):
 def test_advice_can_be_followed_to_the_letter(user, file, picks, after):
     user.upload((DATA / f"{file}.csv").read_bytes())
     user.set(picks)
-    advice = re.findall(r"""'([^']*)' under "([^"]*)\"""", user.text.split("If it is an eye")[0])
+    advice = re.findall(r"""'([^']*)' under "([^"]*)\"""", user.text.split("If each is an eye")[0])
     assert advice
     user.set({label: value for value, label in advice})
     assert after in user.text and """' under \"""" not in user.text
@@ -308,6 +322,14 @@ def test_codes_and_dates_in_a_workbook(user):
     assert "reached by 1.99863" in user.text
 
 
+def test_an_encoding_opens_the_preview_and_the_file(user):
+    user.upload(("年齢,結果,村\n" + "1,0,東京\n2,1,川上\n").encode("shift_jis"))
+    assert """'shift_jis' under "Encoding\"""" in user.text
+    user.set({"Encoding": "shift_jis"})
+    user.set({"Time of inspection": "年齢", "Result for X": "結果"})
+    assert "reached by 2" in user.text and "not text" not in user.text
+
+
 def test_counts_can_be_declined(user):
     user.upload("t,delta,freq\n1,0,3\n2,1,4\n")
     assert """set 'freq' under "Count", or else '(none)' under "Count\"""" in user.text
@@ -319,7 +341,7 @@ def test_every_option_that_a_message_names_has_a_field():
     source = "".join(path.read_text("utf-8") for path in Path(bivcs.__file__).parent.rglob("*.py"))
     named = set(re.findall(r"""(?:say|Option|_error)\(\s*["'](\w+)["'], """, source))
     # The form always smooths with the automatic bandwidth, so it is never told to.
-    assert named - FIELDS.keys() == {"columns", "smooth"}
+    assert (named | OPTIONS.keys()) - FIELDS.keys() == {"columns", "smooth"}
     assert in_form("closed", ("right", "both")) == (
         """'(L, R] for X, [L, R] for Y' under "Brackets\""""
     )

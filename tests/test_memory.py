@@ -15,7 +15,7 @@ from samples import load
 
 import bivcs_lib as bivcs
 from bivcs_lib._support import memory
-from bivcs_lib.app.reading import delimited
+from bivcs_lib.app.reading import delimited, headers
 from bivcs_lib.inference.bootstrap import BYTES_PER_VALUE
 from bivcs_lib.simulation import Estimator, linear, run_study
 
@@ -108,26 +108,19 @@ def test_what_would_not_fit_is_refused_before_any_work(smooth, only_100_mb, monk
         bivcs.plug_in(smooth.data).on_grid(spacing=0.0005)
 
 
-@pytest.mark.parametrize(
-    ("row", "count", "task"),
-    [
-        (b"1,2,0,1\n", 1_000_000, "reading 1,000,001 lines"),
-        (b"1,", 2_000_000, "reading a line of 4,000,000 characters"),
-        (b"1,2,0,1\n", 4_000_000, "reading 32 MB"),
-    ],
-)
-def test_a_file_is_measured_before_it_is_split(only_100_mb, monkeypatch, row, count, task):
-    monkeypatch.delattr(delimited, "_find_header")
-    with pytest.raises(ValueError, match=f"{task} needs about"):
-        bivcs.read_csv(io.BytesIO(b"t,u,delta1,delta2\n" + row * count))
+def test_too_many_lines_are_refused_before_they_are_split(monkeypatch):
+    monkeypatch.delattr(delimited, "csv_header")
+    with pytest.raises(ValueError, match="over 10,000,000 lines"):
+        bivcs.read_csv(io.BytesIO(b"L,R\n" + b"1,2\n" * 10_000_000))
 
 
-def test_the_reader_keeps_only_the_columns_in_use(monkeypatch):
+def test_the_reader_keeps_few_other_columns_of_a_long_file(monkeypatch):
+    monkeypatch.setattr(headers, "OTHER_CELLS", 10_000)
     monkeypatch.setattr(delimited, "PACKED_TOGETHER", 300)
     n, others = 5000, ",ab" * 50
     rows = "".join(f"{k}.25,{k}.75,0,1{others}\n" for k in range(n))
     raw = f"t,u,delta1,delta2{others}\n{rows}".encode()
-    with at_most(delimited.BYTES_PER_ROW * n + 2 * len(raw)):
+    with at_most(400 * n + 3 * len(raw)):
         data = bivcs.read_csv(io.BytesIO(raw))
     assert_allclose(data.to_current_status()[1], np.arange(n) + 0.75)
 

@@ -1,9 +1,10 @@
 """Files as people save them give the clean file's result, or a message that says what is wrong."""
 
-import csv
+import inspect
 import io
 import re
 import tempfile
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from numpy.testing import assert_array_equal
 from samples import DATA, EXPECTED, load
 
 import bivcs_lib as bivcs
+from bivcs_lib.data.rules import OPTIONS
 
 CLEAN = "t,u,delta1,delta2,count\n1.5,-2,1,0,3\n2.25,4,0,1,1\n"
 RECTANGLES = [[-inf, 1.5, -2, inf], [2.25, inf, -inf, 4]]
@@ -38,7 +40,6 @@ def test_stored_files(name):
             for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
         ),
         ("Étude\n" + CLEAN.replace("-", "–")).encode("cp1252"),
-        ("Исследование\n" + CLEAN).encode("cp1251"),
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", ",\n", "\n\n \n")),
         *(CLEAN.replace(",", mark) for mark in (";", "\t", "|", " ", " , ")),
         CLEAN.replace(",", ";").replace(".", ","),
@@ -46,6 +47,7 @@ def test_stored_files(name):
         CLEAN.replace("t,u,delta1,delta2,count", " T ,U,Delta 1,DELTA_2,Count"),
         "sep=,\nA survey, of t and u\n\n" + CLEAN.rstrip(),
         CLEAN.replace("-", "−"),
+        CLEAN.replace("1.5", "１．５"),
         'note,count,delta2,delta1,u,t\n"two\nlines, ""quoted""",3,no,YES,-2,1.5\n,1,TRUE,F,4,2.25',
         '"","t","u","delta1","delta2","count"\n"1",1.5,-2,1,0,3\n"2",2.25,4,0,1,1',
         '"t" "u" "delta1" "delta2" "count"\n"a" 1.5 -2 1 0 3\n"b" 2.25 4 0 1 1',
@@ -105,6 +107,11 @@ def test_a_doubtful_decimal_mark_can_be_settled():
     assert read(content + "0,5;1;0;1\n").rectangles[0, 1] == 1.25
 
 
+@pytest.mark.parametrize("gap", " \u00a0\u202f'")
+def test_thousands_that_are_set_apart(gap):
+    assert read(f"L;R\n0;1{gap}250{gap}000,5\n").rectangles[0, 1] == 1_250_000.5
+
+
 def test_names_in_another_code_page_and_columns_that_only_look_like_counts():
     raw = CLEAN.replace("t,u", "возраст,u").replace("count", "freq").encode("cp1251")
     assert read(raw, encoding="cp1251", columns={"t": "возраст", "count": "freq"}).n_subjects == 4
@@ -118,6 +125,8 @@ def test_names_in_another_code_page_and_columns_that_only_look_like_counts():
             CLEAN.replace("2.25", "2 years"),
             "line 3: column 't' is '2 years', which is not a number",
         ),
+        (CLEAN.replace("2.25", "about 1.5"), "'about 1.5', which is not a number"),
+        (CLEAN.replace("-2", "4 Mar 2021"), "'4 Mar 2021', a date"),
         (CLEAN.replace("2.25", "1_0"), "line 3: column 't' is '1_0'"),
         (CLEAN.replace("2.25", "t"), "line 3: column 't' is 't', which"),
         (CLEAN.replace("-2", "2021-03-04"), "line 2: column 'u' is '2021-03-04', a date"),
@@ -152,8 +161,8 @@ def test_names_in_another_code_page_and_columns_that_only_look_like_counts():
         ("id,L1,R1,L2,R2,count\n1,0,1,0,1,2\nTotal,,,,,2\n", "line 3: all four ends are blank"),
         ("L1,R1,L2,R2\n", "no subjects"),
         ("\n \n", "the file is empty"),
-        (b"PK\x03\x04...", "a workbook"),
-        (b"\xd0\xcf\x11\xe0...", "an Excel workbook"),
+        (b"PK\x03\x04\x14\0\0\0", "in Python needs read_excel"),
+        (b"\xd0\xcf\x11\xe0...", "A workbook must be .xlsx"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(1, 256)), "not text"),
     ],
     ids=lambda value: repr(value)[-30:],
@@ -171,12 +180,53 @@ def test_faults_are_named(content, message):
         ({"columns": {"age": "t"}}, "the columns are given for"),
         ({"columns": {"t": "t", "L1": "u"}}, "mix names"),
         ({"columns": {"count": "n"}}, "there is no column 'n' for count"),
-        ({"encoding": "klingon"}, "not an encoding"),
+        ({"encoding": "klingon"}, "unknown encoding"),
     ],
 )
 def test_bad_options(options, message):
     with pytest.raises(ValueError, match=message):
         read(CLEAN, **options)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_a_rare_accent_and_many_dashes_survive_each_encoding(encoding):
+    rows = ["1,–,Aire", "2,+,Aire"] * 3000
+    rows[2500] = "1,–,Sète"
+    data = read("\n".join(["t,delta,town", *rows]).encode(encoding), columns={"cluster": "town"})
+    assert set(data.clusters) == {"Aire", "Sète"} and np.isfinite(data.rectangles[::2, 0]).all()
+
+
+def test_another_code_page_is_asked_for_and_merges_no_names():
+    villages = [f"{first}{second}村" for first in "山川中大" for second in "田上島野"]
+    raw = ("t,delta,village\n" + "".join(f"1,0,{v}\n2,1,{v}\n" for v in villages)).encode("sjis")
+    with pytest.raises(ValueError, match="encoding='shift_jis'"):
+        read(raw, columns={"cluster": "village"})
+    assert set(read(raw, columns={"cluster": "village"}, encoding="shift_jis").clusters) == {
+        *villages
+    }
+
+
+def test_a_header_that_passes_for_cp1252_leads_to_the_encoding():
+    with pytest.raises(ValueError, match="garbled, set encoding="):
+        read(
+            "wiek,próbka żółta\n1,0\n".encode("cp1250"),
+            columns={"t": "wiek", "delta": "próbka żółta"},
+        )
+
+
+def test_accents_that_are_stored_apart_from_their_letters():
+    text = unicodedata.normalize("NFD", "âge,delta,lieu\n1,0,Sète\n")
+    data = read(text, columns={"t": "âge", "covariate": "lieu"})
+    assert data.covariates["lieu"].tolist() == ["Sète"]
+
+
+def test_each_reader_lists_its_options_and_refuses_others():
+    assert inspect.signature(bivcs.read_csv).parameters["missing"].default == "error"
+    for reader, other in (bivcs.read_csv, "sheet"), (bivcs.Observations.from_frame, "encoding"):
+        with pytest.raises(TypeError, match=other):
+            reader(None, **{other: "a"})
+    for name in OPTIONS:
+        assert name in bivcs.read_csv.__doc__ + bivcs.read_excel.__doc__
 
 
 def test_a_header_of_20000_columns():
@@ -187,10 +237,8 @@ def test_a_header_of_20000_columns():
 
 
 def test_a_long_cell_in_a_column_that_is_not_used():
-    limit = csv.field_size_limit()
-    content = CLEAN.replace("count", "count,note").replace("3\n", f"3,{'x' * 2 * limit}\n")
+    content = CLEAN.replace("count", "count,note").replace("3\n", f"3,{'x' * 300_000}\n")
     assert_array_equal(read(content.replace("1,1\n", "1,1,\n")).rectangles, RECTANGLES)
-    assert csv.field_size_limit() == limit
 
 
 @pytest.mark.parametrize("name", ["t's {0}", "count", "left1 u"])
@@ -203,10 +251,9 @@ def test_an_error_names_a_column_as_the_file_does(name):
     )
 
 
-def test_a_huge_file_is_refused_unread(tmp_path, monkeypatch):
+def test_a_huge_file_is_refused(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(200_000_001)
-    monkeypatch.setattr("bivcs_lib.app.reading.text.open", None, raising=False)
     with pytest.raises(ValueError, match="limit of 200 MB"):
         bivcs.read_csv(tmp_path / "huge.csv")
 

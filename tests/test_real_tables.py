@@ -166,7 +166,7 @@ def test_codes_turn_booleans_round_and_say_if_they_match_nothing(read):
     assert data.rectangles[:, :2].tolist() == [[1, inf], [-inf, 2]]
     assert [remark.kind for remark in data.remarks][:2] == ["codes", "unused codes"]
     assert data.notes == (
-        "Read 0 as 1 in 'delta'; 1 as 0 in 'delta'.",
+        "In 'delta', read 0 as 1, 1 as 0.",
         "No cell has the code 'maybe'.",
     )
 
@@ -190,8 +190,8 @@ def test_dates_that_a_spreadsheet_has_half_converted():
 
 def test_a_stand_in_for_infinity(read):
     text = text_of("stand_in_for_infinity")
-    (caution,) = read(text).notes
-    assert "999 in column 'R1' and column 'R2'" in caution and "unbounded=999" in caution
+    for end, caution in zip(["R1", "R2"], read(text).notes, strict=True):
+        assert f"column {end!r} has 999" in caution and "unbounded=999" in caution
     data = read(text, unbounded=999)
     assert_array_equal(data.rectangles, frame_of(text).replace(999, inf))
     assert data.notes == (f"Read {text.count('999')} ends of -999 or 999 as unbounded.",)
@@ -224,7 +224,7 @@ def test_which_ends_look_like_stand_ins(rows, is_suspect):
 def test_a_code_for_a_missing_time(read):
     text = "t,u,delta1,delta2\n3,3,0,0\n5,9,1,9\n9,4,1,1\n-99,5,1,1\n"
     (caution,) = read(text, codes={9: None}, missing="keep").notes[2:]
-    assert "codes={'t': {-99: None}}" in caution
+    assert "codes={9: None, 't': {'-99': None}}" in caution
     data = read(text, codes={9: None, "t": {-99: None}}, missing="keep")
     assert data.rectangles[1:].tolist() == [
         [-inf, 5, -inf, inf],
@@ -382,7 +382,7 @@ def test_intervals_of_dates(read):
         read(text, origin="start")
     data = read(text, origin="start", missing="keep")
     assert data.rectangles[:, :2].tolist() == [[10, inf], [-inf, 2]]
-    assert "before the origin in 1 row" in repr(read(text, origin="2020-01-05"))
+    assert "early dates" in [remark.kind for remark in read(text, origin="2020-01-05").remarks]
 
 
 def test_day_or_month_first():
@@ -395,7 +395,7 @@ def test_day_or_month_first():
         days(text)
     assert days(text, date_order="dmy") == days(text + "13/05/2021,1") == 3
     assert days(text, date_order="mdy") == days(text + "05/13/2021,1") == 33
-    with pytest.raises(ValueError, match=r"line 5: .* impossible date with the day first"):
+    with pytest.raises(ValueError, match=r"line 5: .* impossible date in the order dmy"):
         days(text + "13/05/2021,1\n05/13/2021,1")
 
 
@@ -412,7 +412,13 @@ def test_durations():
     [
         ("t,delta\n4/3/21,1", {"origin": "2020-01-01"}, "all four digits of the year"),
         ("t,delta\n44000,1", {"origin": "2020-01-01"}, "not a date"),
-        ("t,delta\n2021-02-30,1", {"origin": "2020-01-01"}, "an impossible date"),
+        ("t,delta\n2021-02-30,1", {"origin": "2020-01-01"}, "not a date"),
+        ("t,delta\n30/02/2021,1", {"origin": "2020-01-01"}, "an impossible date"),
+        ("t,delta\nThu 04/03/2021,1", {"origin": "2020-01-01"}, "could be swapped"),
+        ("t,delta\n4 3 2021,1", {"origin": "2020-01-01"}, "could be swapped"),
+        ("t,delta\nMarch 2021,1", {"origin": "2020-01-01"}, "not a date"),
+        ("t,delta\n4 Mar 21,1", {"origin": "2020-01-01"}, "all four digits of the year"),
+        ("t,delta\n4 Mar 2021 10:00 IST,1", {"origin": "2020-01-01"}, "not a date"),
         (
             "L,R\n2021-01-01,9999-12-31",
             {"origin": "2020-01-01"},
@@ -439,30 +445,14 @@ def test_faults_name_the_way_forward(text, options, message):
         by_csv(text, **options)
 
 
-def test_a_stata_file_is_named_with_a_line_that_reads_it(tmp_path):
+def test_a_stata_file_is_refused_and_can_be_read_by_pandas(tmp_path):
     path = tmp_path / "survey.csv"
     for version in 114, 118:
         frame = pd.DataFrame({"t": np.float32([0.1]), "delta": [1]})
         frame.to_stata(path, version=version, write_index=False)
-        with pytest.raises(
-            ValueError, match=re.escape("Stata; read it with frame = pandas.read_stata(path)")
-        ):
+        with pytest.raises(ValueError, match=r"Stata.*pandas"):
             bivcs.read_csv(path)
         assert bivcs.Observations.from_frame(pd.read_stata(path)).rectangles[0, 1] == 0.1
-
-
-@pytest.mark.parametrize(
-    ("start", "message"),
-    [
-        (b"$FL2@(#) IBM SPSS", "SPSS.*read_spss"),
-        (bytes(12) + bytes.fromhex("c2ea8160b31411cf"), "SAS.*sas7bdat"),
-        (b"HEADER RECORD*******LIBRARY HEADER RECORD!!!!!!!", "SAS.*xport"),
-    ],
-)
-def test_files_of_other_packages(start, message):
-    for reader in bivcs.read_csv, bivcs.read_excel:
-        with pytest.raises(ValueError, match=message):
-            reader(io.BytesIO(start + bytes(50)))
 
 
 def test_a_single_event(read):

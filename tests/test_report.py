@@ -140,7 +140,7 @@ def test_inconsistent_data_are_coarsened():
     ("arguments", "message"),
     [
         (["-o", "out.csv"], "must end in .html"),
-        (["--by", "sex"], "no column for --by sex, among 't'"),
+        (["--by", "sex"], "no column 'sex', among 't'"),
         (["--by", "count", "--columns", "count="], "9 different values"),
         (["--jobs", "0"], "--jobs must be"),
         (["--names", "measles"], "--names measles must be two different names"),

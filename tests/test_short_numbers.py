@@ -66,5 +66,5 @@ def test_times_that_are_meant_stay(times):
     ],
 )
 def test_whole_numbers_that_no_float_holds_are_refused(frame):
-    with pytest.raises(ValueError, match=r"row 1: column 'R' is beyond 2\*\*53"):
+    with pytest.raises(ValueError, match=r"row 1: column 'R' is .*beyond 2\*\*53"):
         bivcs.Observations.from_frame(frame)

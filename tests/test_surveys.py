@@ -2,7 +2,6 @@
 
 import pickle
 import warnings
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -32,6 +31,10 @@ def at_one_time(**design):
 
 def kinds(thing):
     return [remark.kind for remark in thing.remarks]
+
+
+def unclustered(data):
+    return make(*data.to_current_status(), counts=data.counts)
 
 
 def sample(n=150, seed=1, **design):
@@ -179,7 +182,7 @@ def test_ten_copies_of_each_subject_in_a_cluster_tell_no_more_than_one():
     columns, halves = (t, u, x <= t, y <= u), np.arange(n) % 2
     once = everything(make(*columns), halves)
     copies = make(*columns, counts=np.full(n, 10), clusters=np.arange(n))
-    found, ignored = everything(copies, halves), everything(replace(copies, clusters=None), halves)
+    found, ignored = everything(copies, halves), everything(unclustered(copies), halves)
     for name, expected in once.items():
         allowed = {"tau": 0.03, "bootstrap": 0.02}.get(name, 0.004)
         tolerance = {"rtol": 0.05} if np.size(expected) == 1 else {"atol": allowed}
@@ -217,7 +220,7 @@ def test_counts_are_repeated_rows_in_a_survey_too():
 def test_groups_share_the_clusters_that_have_one_name():
     data = villages(1)
     first, second = (with_counts(data, data.counts * (K % 2 == k)) for k in (0, 1))
-    apart = replace(second, clusters=np.char.add(second.clusters, " elsewhere"))
+    apart = make(*second.to_current_status(), clusters=second.clusters + " elsewhere")
     shared, separate = (bivcs.compare_groups({0: first, 1: each}) for each in (second, apart))
     assert shared.statistic > 2 * separate.statistic > 0
     assert np.ptp(shared.difference_interval()) < np.ptp(separate.difference_interval())
@@ -238,7 +241,7 @@ def test_clusters_with_one_age_each_lose_a_degree_of_freedom_for_each_step():
 def test_odd_classes_raise_no_alarm_but_a_true_fall_does():
     ages = (VILLAGE % 10 + 1) / 11
     samples = [villages(seed, ages, likeness=0.9) for seed in range(20)]
-    assert sum("falling share" in kinds(replace(d, clusters=None)) for d in samples) > 10
+    assert sum("falling share" in kinds(unclustered(d)) for d in samples) > 10
     assert not any("falling share" in kinds(data) for data in samples)
     t, u, delta1, delta2 = villages(1).to_current_status()
     assert "falling share" in kinds(make(t, u, 1 - delta1, delta2, clusters=VILLAGE))
@@ -338,7 +341,7 @@ def test_automatic_bandwidths_follow_the_weights_and_hold_out_whole_clusters():
     copies = sample(counts=np.full(150, 20), clusters=n)
     whole, split = (
         bivcs.smle(bivcs.mle(each), bandwidth="auto").bandwidth
-        for each in (copies, replace(copies, clusters=None))
+        for each in (copies, unclustered(copies))
     )
     assert min(whole) > 2 * max(split)  # A subject's own copies would reward following the noise.
 

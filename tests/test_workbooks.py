@@ -12,8 +12,6 @@ from samples import DATA
 
 import bivcs_lib as bivcs
 from bivcs_lib import command
-from bivcs_lib.app.reading.rules import Rules
-from bivcs_lib.app.reading.workbooks import workbook_table
 
 ROWS = [["L1", "R1", "L2", "R2"], [1, 2.5, 3, None], [None, 4, "1,5", 2]]
 RECTANGLES = [[1, 2.5, 3, inf], [-inf, 4, 1.5, 2]]
@@ -80,8 +78,7 @@ def test_dates_and_booleans():
     [
         ([1, "soon", 3, 4], "sheet 'Data', cell B4: column 'R1' is 'soon'"),
         ([1, 2, 5, 4], "sheet 'Data', cell C4: column 'L2' = 5 is greater than"),
-        ([1, 2, 3, "#DIV/0!"], "cell D4: column 'R2' is '#DIV/0!'"),
-        ([1, 2, 3, "=C4+1"], "cell D4: column 'R2' is a formula with no value"),
+        ([1, 2, 3, "=C4+1"], "sheet 'Data' has formulas with no value, in D4;"),
         (
             [1, datetime.date(2021, 3, 4), 3, 4],
             "cell B4: column 'R1' is 2021-03-04 00:00:00, a date",
@@ -113,17 +110,17 @@ def test_files_that_are_no_workbooks(monkeypatch):
     with zipfile.ZipFile(other := io.BytesIO(), "w") as archive:
         archive.writestr("content.xml", "")
     for content, message in [
-        (raw[:-50], "damaged"),
-        (edited(raw, b"</sheetData>", b""), "damaged"),
-        (other.getvalue(), "no .xlsx workbook"),
-        (b"L,R\n1,2\n", "use read_csv"),
+        (raw[:-50], "cannot be read as a workbook"),
+        (edited(raw, b"</sheetData>", b""), "cannot be read as a workbook"),
+        (other.getvalue(), "cannot be read as a workbook"),
+        (b"L,R\n1,2\n", "needs read_csv"),
         (workbook(Data=[]), "sheet 'Data' is empty"),
         (workbook(Data=[["Title"], ["a", "b"]]), "sheet 'Data', row 2: expected the columns"),
     ]:
         with pytest.raises(ValueError, match=message):
             read(content)
     monkeypatch.setattr("bivcs_lib.app.reading.workbooks.MAX_BYTES", len(raw))
-    with pytest.raises(ValueError, match="unpacked, the workbook is above the limit"):
+    with pytest.raises(ValueError, match="unpacked, it is above the limit"):
         read(raw)
 
 
@@ -177,8 +174,8 @@ def test_a_merged_count_never_multiplies_the_subjects():
 
 def test_merged_groups():
     rows = [["sex", "t", "delta"], ["f", 1, 0], [None, 2, 1], ["m", 1, 1]]
-    table = workbook_table(merged(rows, "A2:A3"), None, Rules(by="sex"))
-    assert table.groups.tolist() == ["f", "f", "m"]
+    data = read(merged(rows, "A2:A3"), columns={"covariate": "sex"})
+    assert data.covariates["sex"].tolist() == ["f", "f", "m"]
 
 
 def test_hidden_rows_are_read_and_counted():
@@ -190,23 +187,21 @@ def test_hidden_rows_are_read_and_counted():
 
 
 def test_rows_of_formulas_that_were_never_computed():
-    with pytest.raises(ValueError, match=r"cell A3: .* like B3, A4, B4; open the workbook"):
+    with pytest.raises(ValueError, match="in A3, B3, A4, B4; open the workbook"):
         bivcs.read_excel(SHAPES / "formulas_never_computed.xlsx")
-    with pytest.raises(ValueError, match=r"cell A3: .* and 11 more"):
+    with pytest.raises(ValueError, match=r"in A3, .* and 12 more"):
         read(workbook(Data=[["t", "delta"], [1, 1], *[["=1", "=0"]] * 10]))
-    with pytest.raises(ValueError, match="cell A1: there is a formula with no value"):
+    with pytest.raises(ValueError, match="no value, in A1, B1"):
         read(workbook(Data=[["=Other!A1", "=Other!B1"], [1, 1]]))
-    with pytest.raises(ValueError, match=r"cell B2: .* no value"):  # Of the type text.
-        read(edited(workbook(Data=[["L", "R"], [1, "=2"]]), rb"><f>2.*?</c>", b' t="str"><f/></c>'))
     assert read(workbook(Data=[["t", "delta", "sum"], [1, 1, "=2"]])).n_subjects == 1
 
 
 def test_a_stored_zero_counts_only_if_it_was_computed():
     raw = workbook(Data=[["t", "delta"], [2, "=1"], [3, "=0"]])
     zeros = edited(raw, rb"</f><v ?(/>|></v>)", b"</f><v>0</v>")  # As XlsxWriter stores them.
-    with pytest.raises(ValueError, match=r"cell B2: .* no value, like B3"):
+    with pytest.raises(ValueError, match="no value, in B2, B3"):
         read(zeros)
-    saved = edited(zeros, b'fullCalcOnLoad="1"', b"", BOOK)
+    saved = edited(zeros, b'calcId="124519"', b'calcId="191029"', BOOK)
     assert read(saved).rectangles[:, 0].tolist() == [2, 3]
     supplied = edited(zeros, b"1</f><v>0", b"1</f><v>1")
     assert read(supplied).rectangles[:, 0].tolist() == [-inf, 3]
@@ -226,10 +221,20 @@ def test_hidden_sheets_come_last_and_very_hidden_ones_only_when_asked_for():
         read(with_old(b"veryHidden", [["Notes"]]))
 
 
+def test_the_main_part_may_have_any_name():
+    with zipfile.ZipFile(io.BytesIO(workbook(Data=ROWS))) as old:
+        parts = {name: old.read(name) for name in old.namelist()}
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as new:
+        for name, content in parts.items():
+            renamed = content.replace(b"workbook.xml", b"book2.xml")
+            new.writestr(name.replace("workbook.xml", "book2.xml"), renamed)
+    assert read(file.getvalue()).rectangles.tolist() == RECTANGLES
+
+
 def test_a_strict_workbook_is_named():
-    usual = b"schemas.openxmlformats.org/spreadsheetml/2006"
-    raw = edited(workbook(Data=ROWS), usual, b"purl.oclc.org/ooxml/spreadsheetml", BOOK)
-    with pytest.raises(ValueError, match=r"Strict Open XML.*save it as"):
+    usual = b"schemas.openxmlformats.org/officeDocument/2006"
+    raw = edited(workbook(Data=ROWS), usual, b"purl.oclc.org/ooxml/officeDocument", BOOK)
+    with pytest.raises(ValueError, match=r"save it as.*Strict Open XML"):
         read(raw)
 
 

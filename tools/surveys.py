@@ -1,11 +1,11 @@
 """The truths, the designs and one replication of each study of surveys."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from calibration import Floats, from_visits
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 import bivcs_lib as bivcs
 from bivcs_lib.data.design import weighted_counts
@@ -43,6 +43,7 @@ DESIGNS: tuple[str, ...] = (
     "by village",
 )
 DESIGNS += ("households", "classes", "own days")
+STRATIFIED = ("two in each", "uneven strata", "a part")
 SIZE = 20
 
 
@@ -62,6 +63,15 @@ def survey(
     if design == "by village":  # Those where X comes early are drawn more often.
         villages[:, 0] -= 0.5
         chance = np.exp(-0.5 * villages[which, 0])
+    strata = None
+    if design in STRATIFIED:  # A stratum is a band of something that goes with the effect on X.
+        own = np.arange(len(sizes)) // 2
+        if design == "uneven strata":  # Three equal strata have 20, 30 and 50% of the clusters.
+            own = np.searchsorted([2, 5], np.arange(len(sizes)) % 10, side="right")
+        bands, strata = own.max() + 1, own[which]
+        band = ndtri((own + rng.random(len(sizes))) / bands)
+        villages[:, 0] = 0.8 * band + 0.6 * villages[:, 0]
+        chance = np.bincount(own)[strata].astype(float)
     x, y = population.draw(villages, which, rng).T
 
     t = rng.integers(1, 11, len(x)) / 10
@@ -79,11 +89,16 @@ def survey(
         chance = np.where(x <= t, 0.9, 0.3)
         kept = (rng.random(len(x)) < chance).astype(int)
     ends = from_visits(x, y, visits).rectangles.T
-    return bivcs.Observations.from_intervals(*ends, counts=kept, weights=1 / chance, clusters=which)
+    data = bivcs.Observations.from_intervals(
+        *ends, counts=kept, weights=1 / chance, clusters=which, strata=strata
+    )
+    if design == "a part":  # A subgroup lies in three fifths of the clusters.
+        return data.groupby((rng.permutation(len(sizes)) % 5 < 3)[which])["True"]
+    return data
 
 
 def _ignored(data: bivcs.Observations) -> bivcs.Observations:
-    return replace(data, weights=None, clusters=None)
+    return bivcs.Observations.from_intervals(*data.rectangles.T)
 
 
 @cache

@@ -90,15 +90,21 @@ def batches(count: int, cost_each: int, budget: int = ENTRIES) -> Iterator[slice
         yield slice(start, min(start + size, count))
 
 
+def _read_only(value: Any) -> Any:
+    if type(value) is dict:
+        return {key: _read_only(each) for key, each in value.items()}
+    if isinstance(value, np.ndarray):
+        value = value.copy()
+        value.flags.writeable = False
+    return value
+
+
 class Immutable:
     """Base of frozen dataclasses: makes their arrays read-only, also after unpickling."""
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if isinstance(value, np.ndarray):
-                copy = value.copy()
-                copy.flags.writeable = False
-                object.__setattr__(self, name, copy)
+            object.__setattr__(self, name, _read_only(value))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)

@@ -1,9 +1,9 @@
 """Counts, intervals and summaries as a reader would write them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -94,3 +94,9 @@ class Summary(NamedTuple):
 def _align(rows: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def some_of(items: Sequence[Any], most: int, write: Callable[[Any], str], mark: str = ", ") -> str:
+    """Write the first few items of a list, and say how many more there are."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return mark.join(map(write, items[:most])) + more

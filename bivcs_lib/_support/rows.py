@@ -1,17 +1,16 @@
 """Columns of numbers under the names that a user knows them by, and errors that point at a row."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
-from numpy.dtypes import StringDType
 from numpy.typing import ArrayLike
 
-from .arrays import Bools, DateOrDuration, Floats, Labels, widen
+from .arrays import Bools, DateOrDuration, Floats, widen
 
 # Floats represent every whole number up to here, and not every one beyond.
 LARGEST_WHOLE = 2**53
@@ -112,22 +111,3 @@ def is_absent(cell: object) -> bool:
     """Say whether a cell is None, NaN, or what pandas has in their place."""
     is_nan = isinstance(cell, float | np.floating) and math.isnan(cell)
     return cell is None or is_nan or type(cell).__name__ in ("NAType", "NaTType")
-
-
-def labels_of(cells: Iterable[object]) -> Labels:
-    """Return names as a spreadsheet shows them, so that 7 and 7.0 are one. A blank is ""."""
-
-    def label(cell: object) -> str:
-        if isinstance(cell, float | np.floating) and cell.is_integer():
-            return str(int(cell))
-        return "" if is_absent(cell) else str(cell).strip()
-
-    return np.array([label(cell) for cell in cells], dtype=StringDType())
-
-
-def joined(columns: Sequence[Labels]) -> Labels:
-    """Make one name of a row's several, which is blank if any of them is."""
-    if len(columns) == 1:
-        return columns[0]
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    return np.array([str(names) if all(names) else "" for names in rows], dtype=StringDType())

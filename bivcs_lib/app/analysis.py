@@ -13,6 +13,7 @@ from .._support.arguments import floats_or_nan
 from .._support.errors import NotApplicable
 from .._support.phrases import certificate, count_of
 from .._support.remark import Remark, caution, note
+from ..data.design import Design
 from ..data.exact_times import INCONSISTENT, WHY_COARSENED
 from ..data.inspections import as_half_lines
 from ..data.observations import (
@@ -22,6 +23,7 @@ from ..data.observations import (
     require_observations,
     with_remarks,
 )
+from ..data.traits import DESIGN
 from ..diagnostics.on_data import looks_like_category, on_category
 from ..diagnostics.on_design import on_design_effect
 from ..diagnostics.on_fits import PLAINLY_BETTER
@@ -92,12 +94,19 @@ class Analysis:
         remarks += [INCONSISTENT] * may_be_inconsistent(self.data)
         if self.settings.categories == "auto":
             remarks += [on_category(self.everyone, axis) for axis in self.categories]
-        return [*remarks, self.too_small] if self.too_small else remarks
+        if self.too_small:
+            remarks = [each for each in remarks if each.kind != "few clusters"] + [self.too_small]
+        return remarks
 
     @property
     def too_small(self) -> Remark | None:
-        """The caution on a group that is too small for any finding."""
+        """The caution on a group that has too few subjects or clusters for any finding."""
         n = self.data.n_subjects
+        if self.data.clusters is not None and Design(self.data).n_clusters == 1:
+            text = (
+                "this group lies in a single cluster, so it has no interval, and is not compared."
+            )
+            return caution("one cluster", text, part="groups")
         if n >= min(ENOUGH_TO_COMPARE, self.everyone.n_subjects):
             return None
         text = f"this group has only {count_of(n, 'subject')}, too few for a finding or a test."
@@ -235,7 +244,8 @@ class Analyses:
             fits: dict[Any, MLEResult] = {
                 title: group.fit
                 for title, group in self.groups.items()
-                if n_seen(group.data, [axis]) >= ENOUGH_TO_COMPARE and BLANK not in group.remarks
+                if n_seen(group.data, [axis]) >= ENOUGH_TO_COMPARE
+                and not (group.too_small or BLANK in group.remarks)
             }
             self._comparisons[axis] = compare_groups(fits, axis=axis)
         return self._comparisons[axis]
@@ -309,8 +319,8 @@ def _pooled(groups: Sequence[Observations]) -> Observations:
     """Put all the subjects together. If the groups differ in their ends, close them all."""
     if len(groups) == 1:
         return groups[0]
-    if len({(group.weights is None, group.clusters is None) for group in groups}) > 1:
-        raise ValueError("if one group of a report has weights, or clusters, all must have them")
+    if len({frozenset(group._traits.keys() & DESIGN) for group in groups}) > 1:
+        raise ValueError("if one group of a report has weights, clusters or strata, all must")
     closed, rectangles = groups[0].closed, [group.rectangles for group in groups]
     if any(group.closed != closed for group in groups):
         closed = "both", "both"
@@ -318,9 +328,14 @@ def _pooled(groups: Sequence[Observations]) -> Observations:
             np.where(np.isinf(g.rectangles), g.rectangles, close_ends(g.rectangles, g.closed))
             for g in groups
         ]
-    columns: dict[str, Any] = {
-        name: np.concatenate([getattr(group, name) for group in groups])
-        for name in ("counts", "rows", "weights", "clusters")
-        if getattr(groups[0], name) is not None
-    }
-    return replace(groups[0], rectangles=np.vstack(rectangles), closed=closed, **columns)
+    return replace(
+        groups[0],
+        rectangles=np.vstack(rectangles),
+        closed=closed,
+        counts=np.concatenate([group.counts for group in groups]),
+        rows=np.concatenate([group.rows for group in groups]),
+        _traits={
+            role: np.concatenate([group._traits[role] for group in groups])
+            for role in groups[0]._traits.keys() & DESIGN
+        },
+    )

@@ -13,7 +13,7 @@ from .._support.arrays import Floats
 from .._support.remark import Wording, in_python
 from ..data.observations import Observations
 from ..estimators.smle import Scale
-from .reading.wording import parse_names, parse_numbers
+from .wording import parse_names, parse_numbers
 
 Categories = Literal["auto", "none", "x", "y"]
 UNITS = r"(second|minute|hour|day|week|month|year)s?"
@@ -68,6 +68,13 @@ class Settings:
             data = replace(data, event_names=(names[0], [*names, "Y"][1]))
         if self.time_name or self.time_unit:
             first, second = (self._label(*name_and_unit(each)) for each in data.time_names)
+            counted, label = name_and_unit(data.time_names[0])[1], name_and_unit(first)[1].lower()
+            match, has_dates = re.fullmatch(UNITS, label), "dates" in (r.kind for r in data._noted)
+            if has_dates and match and f"{match[1]}s" != counted:
+                raise ValueError(
+                    f"the dates were counted in {counted}, and {self.say('time_unit', label)} only "
+                    f"labels the times; to convert them, set {self.say('unit', match[1] + 's')}"
+                )
             data = replace(data, time_names=(first, second))
         return data
 

@@ -1,22 +1,26 @@
-"""How a survey's weights and clusters change an estimate, and the spread of a statistic.
+"""How a survey's weights, clusters and strata change an estimate, and the spread of a statistic.
 
 The estimate maximises Σ w_i log P_i. That is no true likelihood, and its ratio is too large by a
 factor, the *design effect*, which depends on the question. Give each subject a score s_i that says
 which way it pulls on that question. The likelihood takes Σ w_i s_i² for the variance of Σ w_i s_i,
-but the totals of the clusters show what the variance is (Rao and Scott 1984).
+but the totals of the clusters, each compared with the others of its stratum, show what the variance
+is (Rao and Scott 1984).
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.dtypes import StringDType
 from scipy.special import chdtrc, chdtri, fdtrc, ndtr, stdtrit
 
-from .._support.arrays import Floats, Ints
+from .._support.arrays import Floats, Ints, Labels
 from .._support.errors import NotApplicable
 from .inspections import inspection_times
 from .observations import Observations, single_inspections, with_counts
+from .traits import DESIGN
 
 # The design effect at an end of an interval moves that end. So go round until it changes by less
 # than this share, but at most so often.
@@ -26,8 +30,8 @@ NO_SPREAD = 1e-8
 
 
 def is_survey(data: Observations) -> bool:
-    """Say whether the subjects have weights or clusters."""
-    return data.weights is not None or data.clusters is not None
+    """Say whether the subjects have weights, clusters or strata."""
+    return any(role in data._traits for role in DESIGN)
 
 
 def weighted_counts(data: Observations) -> Floats:
@@ -38,6 +42,18 @@ def weighted_counts(data: Observations) -> Floats:
     return np.asarray(totals * (data.n_subjects / totals.sum()))
 
 
+class Units(NamedTuple):
+    """The clusters. A row with none is a unit that stands for as many as it has subjects."""
+
+    #: Each row's unit.
+    which: Ints
+    #: For each unit, how many clusters it stands for, and its stratum.
+    sizes: Floats
+    strata: Ints
+    #: For each stratum, its clusters in the whole survey, even those with none of these subjects.
+    drawn: Floats
+
+
 class Design:
     """The rows of one sample, or of several in turn, which may share clusters by their names."""
 
@@ -45,20 +61,42 @@ class Design:
         self.samples, self.is_survey = samples, any(map(is_survey, samples))
         self.counts = np.concatenate([data.counts for data in samples])
         self.totals = np.concatenate([weighted_counts(data) for data in samples])
-        #: A row with no cluster stands for as many clusters as it has subjects.
-        self.is_alone = np.concatenate([np.full(d.rows.shape, d.clusters is None) for d in samples])
-        names = [data.clusters for data in samples if data.clusters is not None]
-        distinct, self.which = np.unique(
-            np.concatenate(names or [np.empty(0)]), return_inverse=True
-        )
-        self.n_clusters = len(distinct) + int(self.counts[self.is_alone].sum())
 
     @cached_property
-    def freedom(self) -> float:
-        """The degrees of freedom of a variance: usually one less than the clusters."""
+    def units(self) -> Units:
+        """Who was drawn together, and among how many."""
+        clusters = self._names("cluster")
+        is_alone, which = clusters == "", np.empty(len(clusters), np.int64)
+        distinct, which[~is_alone] = np.unique(clusters[~is_alone], return_inverse=True)
+        which[is_alone] = len(distinct) + np.arange(is_alone.sum())
+        sizes = np.append(np.ones(len(distinct)), self.counts[is_alone])
+        strata = np.empty(len(sizes), np.int64)
+        names, strata[which] = np.unique(self._names("stratum"), return_inverse=True)
+        in_survey = [[data._drawn.get(name, 0) for name in names] for data in self.samples]
+        drawn = np.maximum(np.bincount(strata, sizes), np.max(in_survey, axis=0))
+        return Units(which, sizes, strata, drawn)
+
+    def _names(self, role: str) -> Labels:
+        blanks = (np.zeros(len(data.counts), StringDType()) for data in self.samples)
+        pairs = zip(self.samples, blanks, strict=True)
+        return np.concatenate([data._traits.get(role, blank) for data, blank in pairs])
+
+    @property
+    def n_clusters(self) -> int:
+        """The number of clusters that these subjects are in."""
+        return int(self.units.sizes.sum())
+
+    @cached_property
+    def kept(self) -> float:
+        """The share of the differences between clusters that the estimate leaves to be seen."""
         require_clusters(self.n_clusters)
         absorbed = np.mean([max(_absorbed(data, 0), _absorbed(data, 1)) for data in self.samples])
-        return float(max((self.n_clusters - 1) * (1 - absorbed), 1))
+        return float(max(1 - absorbed, 1 / (self.n_clusters - 1)))
+
+    @property
+    def freedom(self) -> float:
+        """The degrees of freedom of a variance: usually the clusters less the strata, as in R."""
+        return max((self.n_clusters - len(self.units.drawn)) * self.kept, 1)
 
     @property
     def effect_of_weights(self) -> float:
@@ -74,10 +112,16 @@ class Design:
             return self.effect_of_weights
         # A heavy cluster that sets one group apart would hide behind the weighted mean.
         pulls = self.totals * (centred if len(self.samples) == 1 else scores)
-        squares = np.sum(np.bincount(self.which, pulls[~self.is_alone]) ** 2)
-        squares += np.sum((pulls**2 / self.counts)[self.is_alone])
-        by_cluster = (self.n_clusters * squares - pulls.sum() ** 2) / self.freedom
-        by_subject = np.sum((self.totals * centred) ** 2 / self.counts)
+        which, sizes, strata, n = self.units
+        sums = np.bincount(which, pulls)
+        spread = n * np.bincount(strata, sums**2 / sizes) - np.bincount(strata, sums) ** 2
+        by_cluster = np.sum(spread / np.maximum(n - 1, 1)) / self.kept
+        # The floor is the variance if the subjects had been drawn one by one, in the same strata.
+        own = strata[which]
+        means = np.bincount(own, self.totals * centred) / np.bincount(own, self.totals)
+        by_subject = np.sum((self.totals * (centred - means[own])) ** 2 / self.counts)
+        if by_subject <= NO_SPREAD * assumed:  # Within each stratum, all are alike.
+            return self.effect_of_weights
         least = NO_SPREAD * by_subject if may_gain else by_subject
         return float((by_cluster if by_cluster > least else by_subject) / assumed)
 
@@ -107,16 +151,20 @@ class Design:
         pvalue = fdtrc(df, self.freedom, scaled / df)
         return float(chdtri(df, pvalue)) if pvalue > chdtrc(df, scaled) else scaled
 
-    def resample(self, rng: np.random.Generator) -> Ints:
-        """Draw new counts for one sample: of its subjects, or else of all its clusters but one.
+    def resample(self, rng: np.random.Generator) -> Floats:
+        """Draw one sample's clusters again within their strata, and return the rows' new totals.
 
-        With as many clusters as there were, the variance would be too small.
+        A survey draws one fewer in each, and scales them up, or the variance would be too small.
         """
-        if self.is_alone.all():
-            return rng.multinomial(self.n_clusters, self.counts / self.n_clusters)
-        require_clusters(self.n_clusters)
-        drawn = rng.multinomial(self.n_clusters - 1, np.full(self.n_clusters, 1 / self.n_clusters))
-        return np.asarray(self.counts * drawn[self.which])
+        require_clusters(self.n_clusters if self.is_survey else 2)
+        which, sizes, strata, drawn = self.units
+        times = np.zeros(len(sizes))
+        while not times.any():  # A small group may lie in none of the clusters that are drawn.
+            for stratum, n in enumerate(drawn):
+                own, m = strata == stratum, int(n - self.is_survey)
+                chances = np.append(sizes[own], n - sizes[own].sum()) / n
+                times[own] = rng.multinomial(m, chances)[:-1] * n / m
+        return self.totals * (times / sizes)[which]
 
 
 def as_coin(data: Observations, axis: int) -> Observations | None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, Self, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._support.arrays import Floats, Immutable, Ints, Labels
 from .._support.errors import NotApplicable
@@ -27,10 +27,18 @@ from .exact_times import (
 )
 from .follow_up import FollowUp, follow_up
 from .inspections import as_half_lines, have_one_time, inspection_times
-from .sampling import Sampling, as_sampling, check_sampling, leave_out_weightless
-
-if TYPE_CHECKING:
-    from ..app.reading.rules import Codes, Columns, Origin, Unbounded
+from .names import names_of
+from .rules import Rules, takes_options
+from .traits import (
+    COVARIATE,
+    DESIGN,
+    Traits,
+    as_traits,
+    check_traits,
+    count_drawn,
+    grouped,
+    nested,
+)
 
 _Data = TypeVar("_Data", bound="Observations")
 
@@ -61,10 +69,6 @@ class Observations(Immutable):
         a table's own column names, if it has such.
     n_events : {2, 1}
         With 1, every interval for Y is (−∞, ∞), and summaries, tables and figures leave Y out.
-    weights : ndarray, shape (k,), or None
-        The sampling weight of each subject in a row, as it was given.
-    clusters : ndarray of str, shape (k,), or None
-        The name of each row's cluster.
     """
 
     rectangles: Floats
@@ -77,8 +81,9 @@ class Observations(Immutable):
     n_events: int = 2
     #: The remarks whose texts are the notes.
     _noted: tuple[Remark, ...] = ()
-    weights: Floats | None = None
-    clusters: Labels | None = None
+    _traits: Traits = field(default_factory=dict)
+    #: The number of clusters in each stratum of the whole survey, of which these rows may be part.
+    _drawn: dict[str, int] = field(default_factory=dict)
     #: For each event, the columns of the table from which it was read.
     _sources: tuple[tuple[str, ...], ...] = ()
 
@@ -89,7 +94,9 @@ class Observations(Immutable):
             caution("other", rest) if mark and not head else note("other", head + mark + rest)
             for head, mark, rest in parts
         ]
-        super().__setstate__({"_noted": tuple(noted)} | state)
+        # Up to format 3, the weights and the clusters were fields of their own.
+        traits = {k: v for k in DESIGN[:2] if (v := state.pop(f"{k}s", None)) is not None}
+        super().__setstate__({"_noted": tuple(noted), "_traits": traits, "_drawn": {}} | state)
 
     @classmethod
     def from_current_status(
@@ -102,6 +109,7 @@ class Observations(Immutable):
         counts: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         clusters: ArrayLike | None = None,
+        strata: ArrayLike | None = None,
     ) -> Self:
         """Observe each event once: ``delta1`` is 1 if X ≤ t, and ``delta2`` is 1 if Y ≤ u.
 
@@ -122,6 +130,9 @@ class Observations(Immutable):
             The village, household or other unit that was drawn first. A row may have several names,
             such as a district and a number within it. Intervals and tests allow for the weights and
             for the clusters, as chapter 10 explains.
+        strata : array_like, shape (k,) or (k, m), optional
+            The parts of the population within which the clusters, or else the subjects, were drawn.
+            Each needs two of those. A cluster's name need be unique only within its stratum.
 
         Raises
         ------
@@ -135,13 +146,12 @@ class Observations(Immutable):
                [  5.,  inf, -inf,   1.]])
         """
         events, f = as_events({"t": t, "delta1": delta1}, {"u": u, "delta2": delta2}, counts)
-        sampling = as_sampling(weights, clusters, len(f.values))
-        notes = leave_out_weightless(sampling.weights, f)
+        traits, notes = as_traits(weights, clusters, strata, f)
         advice = "give an event that was not observed to from_intervals, as -inf to inf"
         refuse_infinite_times(events, f, advice)
         ends = status_ends(events, f)
-        check_sampling(sampling, f)
-        return with_remarks(cls._from_checked(ends, f, ("right", "right"), sampling), notes)
+        check_traits(traits, f)
+        return with_remarks(cls._from_checked(ends, f, ("right", "right"), traits), notes)
 
     @classmethod
     def from_intervals(
@@ -155,6 +165,7 @@ class Observations(Immutable):
         closed: str | Sequence[str] = "right",
         weights: ArrayLike | None = None,
         clusters: ArrayLike | None = None,
+        strata: ArrayLike | None = None,
     ) -> Self:
         """Observe an interval for each event: X is between ``left1`` and ``right1``, and so for Y.
 
@@ -167,7 +178,7 @@ class Observations(Immutable):
             Subjects per row, one by default. Rows with count 0 are ignored.
         closed : {"right", "both"} or a pair of them
             ``"right"`` for (L, R] and ``"both"`` for [L, R]. A pair has one for each coordinate.
-        weights, clusters : array_like, optional
+        weights, clusters, strata : array_like, optional
             As for :meth:`from_current_status`.
 
         Raises
@@ -183,30 +194,15 @@ class Observations(Immutable):
         pair = closed_pair(closed)
         first, second = {"left1": left1, "right1": right1}, {"left2": left2, "right2": right2}
         events, f = as_events(first, second, counts)
-        sampling = as_sampling(weights, clusters, len(f.values))
-        notes = leave_out_weightless(sampling.weights, f)
+        traits, notes = as_traits(weights, clusters, strata, f)
         ends = interval_ends(events, f)
-        check_sampling(sampling, f)
-        return with_remarks(cls._from_checked(ends, f, pair, sampling), notes)
+        check_traits(traits, f)
+        return with_remarks(cls._from_checked(ends, f, pair, traits), notes)
 
     @classmethod
     @shows_progress("reading the frame")
-    def from_frame(
-        cls,
-        frame: Any,
-        *,
-        columns: Columns = None,
-        closed: str | Sequence[str] = "right",
-        missing: str = "error",
-        codes: Codes = None,
-        unbounded: Unbounded = (),
-        origin: Origin = None,
-        unit: str | None = None,
-        date_order: str | None = None,
-        near_ties: str = "merge",
-        decimal: str | None = None,
-        reversals: str = "error",
-    ) -> Observations:
+    @takes_options("sheet", "encoding")
+    def from_frame(cls, frame: Any, **options: Any) -> Observations:
         """Take the columns ``t,u,delta1,delta2`` or ``L1,R1,L2,R2``, and ``count`` if there is one.
 
         A single event has just ``t,delta`` or ``L,R``. Letter case, spaces and underscores in the
@@ -222,22 +218,25 @@ class Observations(Immutable):
             ``{"u": None}`` or ``{"L2": None}`` leaves the second event out.
 
             A column takes one of the following roles only if it is named here. A survey has a
-            ``weight`` and a ``cluster``, as for :meth:`from_current_status`. With a ``subject``,
-            each row is a visit. Both that and the cluster may be a list of columns. With a
+            ``weight``, a ``cluster`` and a ``stratum``, as for :meth:`from_current_status`. A
+            ``covariate`` is kept for :meth:`groupby`. With a ``subject``, each row is a visit, or a
+            period of follow-up. All these but the weight may be a list of columns. With a
             ``total``, ``delta`` is the number of positives among so many. ``n11``, ``n10``, ``n01``
             and ``n00`` count the results of two events, with X's first. ``time`` and ``status``, or
             ``time1`` to ``status2``, are right-censored times, with 1 for an event and 0 for none.
+            ``{"entry": None}`` says that no column holds a time of delayed entry.
         closed : {"right", "both"} or a pair of them
             As for :meth:`from_intervals`.
         missing : {"error", "keep", "drop"}
             What to do if a time or a result is missing. ``"keep"`` treats that event as unobserved,
             and still uses the other. ``"drop"`` leaves the whole row out. Both leave out a row that
-            says nothing of any event, or lacks its count, origin, weight, cluster or subject. Both
-            assume that the gaps have nothing to do with the unseen results.
+            says nothing of any event, or lacks its count, origin, subject or place in the design.
+            Both assume that the gaps have nothing to do with the unseen results.
         codes : mapping, optional
             What the table's own results mean: 1 for yes, 0 for no and None for missing, as in
             ``{"2": 0, "equivocal": None}``. A word that means None is a blank in every column. For
-            the codes of one column alone, nest them under its name: ``{"age": {-99: None}}``.
+            the codes of one column alone, nest them under its name: ``{"age": {-99: None}}``. A
+            result whose column is named like censoring needs codes, which say what 1 means.
         unbounded : float or sequence of float
             Interval ends that stand for infinity, such as 999 or −1. A positive number includes
             its negative.
@@ -259,7 +258,8 @@ class Observations(Immutable):
             Needed only if cells of text leave it in doubt, as with 1,250.
         reversals : {"error", "first", "drop"}
             What to do with a subject who has a no at a visit after a yes. ``"first"`` keeps the
-            first yes, and ``"drop"`` leaves the subject out.
+            first yes, and ``"drop"`` leaves the subject out. With ``time`` and ``status``, the
+            first event always counts.
 
         Examples
         --------
@@ -271,23 +271,11 @@ class Observations(Immutable):
         array([[  3.,  inf,   3.,  inf],
                [-inf,   7., -inf,  inf]])
         """
-        from ..app.reading.files import from_table
         from ..app.reading.frames import frame_table
-        from ..app.reading.rules import Rules
+        from ..app.reading.tables import observations_of
 
-        rules = Rules(
-            columns,
-            missing,
-            codes,
-            unbounded,
-            origin,
-            unit,
-            date_order,
-            near_ties,
-            decimal,
-            reversals,
-        )
-        return from_table(frame_table(frame, rules), closed)
+        rules = Rules(**options)
+        return observations_of(frame_table(frame, rules), rules)
 
     @classmethod
     def _from_checked(
@@ -295,7 +283,7 @@ class Observations(Immutable):
         ends: list[Floats],
         counts: Column,
         closed: tuple[str, str],
-        sampling: Sampling,
+        traits: Traits,
         sources: Ints | None = None,
     ) -> Self:
         """Keep the rectangles that count. Several may have their ``sources`` in one input row."""
@@ -303,15 +291,15 @@ class Observations(Immutable):
         if n_events == 1:
             ends = [*ends, np.full(len(f), -np.inf), np.full(len(f), np.inf)]
         kept = np.flatnonzero(f)
-        rows = kept if sources is None else sources[kept]
+        rows, traits = kept if sources is None else sources[kept], nested(traits)
         return cls(
             np.column_stack(ends)[kept],
-            f[kept].astype(np.int64),
+            subjects := f[kept].astype(np.int64),
             closed,
             rows,
             n_events=n_events,
-            weights=None if sampling.weights is None else sampling.weights.values[rows],
-            clusters=None if sampling.clusters is None else sampling.clusters[rows],
+            _traits={role: values[rows] for role, values in traits.items()},
+            _drawn=count_drawn(traits, rows, subjects),
         )
 
     @property
@@ -320,11 +308,64 @@ class Observations(Immutable):
         return int(self.counts.sum())
 
     @property
+    def weights(self) -> Floats | None:
+        """The sampling weight of each subject in a row, as it was given, or None."""
+        return self._traits.get("weight")
+
+    @property
+    def clusters(self) -> Labels | None:
+        """The name of each row's cluster, which includes that of its stratum, or None."""
+        return self._traits.get("cluster")
+
+    @property
+    def strata(self) -> Labels | None:
+        """The name of each row's stratum, or None."""
+        return self._traits.get("stratum")
+
+    @property
+    def covariates(self) -> dict[str, NDArray[Any]]:
+        """Each row's value of each covariate: a number or NaN, or else a name or ""."""
+        return {k.removeprefix(COVARIATE): v for k, v in self._traits.items() if k not in DESIGN}
+
+    @property
     def remarks(self) -> tuple[Remark, ...]:
         """The notes, and each sign that an estimate may mislead. Summaries print them."""
         from ..diagnostics.on_data import on_observations
 
         return tuple(on_observations(self))
+
+    def groupby(self, *by: str | ArrayLike) -> dict[Any, Observations]:
+        """Split the subjects into groups, as for :func:`compare_groups`.
+
+        Each group keeps the design of the whole survey, which a table that is split before it is
+        read would lose. Subjects who lack a value are left out, with a note.
+
+        Parameters
+        ----------
+        *by : str or array_like
+            The name of a covariate, or a value for each row of the input. Several are crossed.
+
+        Returns
+        -------
+        dict
+            The groups by their names, which are text, or for several columns tuples of text.
+
+        Examples
+        --------
+        >>> data = Observations.from_current_status([1, 2, 3], delta1=[0, 1, 1])
+        >>> {sex: group.n_subjects for sex, group in data.groupby(["m", "f", "m"]).items()}
+        {'f': 1, 'm': 2}
+        """
+        keys, which, notes = group_names(self, by)
+        if () in keys:
+            left_out = count_of(int(self.counts[which == keys.index(())].sum()), "subject")
+            notes.append(note("left out", f"Left out {left_out} with no group."))
+        data = with_remarks(self, notes)
+        return {
+            names if len(by) > 1 else names[0]: with_counts(data, data.counts * (which == k))
+            for k, names in enumerate(keys)
+            if names
+        }
 
     def to_current_status(self) -> tuple[Floats, Floats, Ints, Ints]:
         """Return ``t, u, delta1, delta2``, with one entry for each of ``counts``.
@@ -478,12 +519,35 @@ def with_counts(data: Observations, counts: Ints) -> Observations:
     return _taken(data, np.flatnonzero(counts), counts[counts > 0])
 
 
+def group_names(
+    data: Observations, by: Sequence[str | ArrayLike]
+) -> tuple[list[tuple[str, ...]], Ints, list[Remark]]:
+    """Return the groups by some covariates or arrays, each row's group, and remarks on spelling."""
+    columns: list[Labels] = []
+    notes: list[Remark] = []
+    for each in by or [()]:
+        if isinstance(each, str) and each in data.covariates:  # Its spelling is settled already.
+            columns.append(names_of(data.covariates[each], each)[0])
+        elif not isinstance(each, str) and any(r.kind == "visits" for r in data._noted):
+            raise ValueError("a subject has several rows here, so read its group as a covariate")
+        elif np.ndim(cells := np.asarray(each, dtype=object)) == 1 and len(cells) > data.rows.max():
+            names, remarks = names_of(cells[data.rows], "the groups")
+            columns, notes = [*columns, names], notes + remarks
+        else:
+            raise ValueError(
+                "groups need a value for each row of the input, or one of the covariates that "
+                f"were read, {list(data.covariates)}, and not {each!r:.60}"
+            )
+    return *grouped(columns), notes
+
+
 def merged(data: Observations) -> Observations:
-    """Return the distinct rows, sorted, so that their order cannot matter."""
-    design = [each for each in (data.weights, data.clusters) if each is not None]
-    keys = np.column_stack([data.rectangles, *(np.unique_inverse(each)[1] for each in design)])
+    """Return the distinct rows, sorted and without covariates, so that neither can matter."""
+    design = {role: data._traits[role] for role in DESIGN if role in data._traits}
+    keys = np.column_stack([data.rectangles, *(np.unique_inverse(v)[1] for v in design.values())])
     _, firsts, which = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    distinct = _taken(data, firsts, np.bincount(which.ravel(), data.counts).astype(np.int64))
+    counts = np.bincount(which.ravel(), data.counts).astype(np.int64)
+    distinct = _taken(replace(data, _traits=design), firsts, counts)
     return replace(distinct, rows=np.arange(len(firsts)))
 
 
@@ -493,9 +557,14 @@ def _taken(data: Observations, rows: Ints, counts: Ints) -> Observations:
         rectangles=data.rectangles[rows],
         counts=counts,
         rows=data.rows[rows],
-        weights=None if data.weights is None else data.weights[rows],
-        clusters=None if data.clusters is None else data.clusters[rows],
+        _traits={role: values[rows] for role, values in data._traits.items()},
     )
+
+
+def with_totals(data: Observations, totals: Floats) -> Observations:
+    """Return the same rows, weighted so that they count for these totals. Some may be 0."""
+    weighted = replace(data, _traits=data._traits | {"weight": totals / data.counts})
+    return with_counts(weighted, data.counts * (totals > 0))
 
 
 def require_observations(data: object) -> None:

@@ -1,4 +1,4 @@
-"""Remarks on a survey's weights and clusters."""
+"""Remarks on a survey's weights, clusters and strata."""
 
 from collections.abc import Iterator
 
@@ -16,6 +16,8 @@ from ..solver.ranks import close_ends
 # The level of the intervals is rough with fewer clusters than this, or if the clusters are so
 # uneven in weight that they are worth less than half as many.
 FEW_CLUSTERS = 20
+# A part of a larger survey is pointed out only below the fewest with which the level was measured.
+FEW_IN_A_PART = 12
 
 
 def on_design(data: Observations) -> Iterator[Remark]:
@@ -26,15 +28,25 @@ def on_design(data: Observations) -> Iterator[Remark]:
     if data.weights is not None:
         text = f"Weighted, which by itself gives a design effect of {design.effect_of_weights:.1f}."
         yield note("weighted", text)
-    if data.clusters is not None:
-        text = f"Drawn in {count_of(design.n_clusters, 'cluster')}"
+    if data._drawn or data.clusters is not None:
+        parts = [count_of(_n_drawn(data), "cluster")] * (data.clusters is not None)
+        parts += [f"{len(data._drawn):,} strata"] * (len(data._drawn) > 1)
+        text = f"Drawn in {' within '.join(parts) or 'one stratum'}"
         yield note("clustered", f"{text}; a fit's summary gives the design effect.")
     if doubt := too_few_clusters(data):
         yield caution(
             "few clusters",
-            f"the sample has {doubt}, so its intervals and tests are only rough, and may miss "
-            "more often than their level says.",
+            f"{'this group' if _is_part(data) else 'the sample'} has {doubt}, so its intervals and "
+            "tests are only rough, and may miss more often than their level says.",
         )
+
+
+def _n_drawn(data: Observations) -> int:
+    return max(sum(data._drawn.values()), Design(data).n_clusters)
+
+
+def _is_part(data: Observations) -> bool:
+    return _n_drawn(data) > Design(data).n_clusters
 
 
 def too_few_clusters(data: Observations) -> str:
@@ -42,14 +54,17 @@ def too_few_clusters(data: Observations) -> str:
     design, units = Design(data), "subjects"
     worth = data.n_subjects / design.effect_of_weights
     if data.clusters is not None:
-        if design.n_clusters < FEW_CLUSTERS:
+        if _is_part(data) and design.n_clusters < FEW_IN_A_PART:
+            return f"subjects in only {design.n_clusters} of the {_n_drawn(data):,} clusters"
+        if _n_drawn(data) < FEW_CLUSTERS:
             return f"only {count_of(design.n_clusters, 'cluster')}, fewer than {FEW_CLUSTERS}"
-        totals, units = np.bincount(design.which, design.totals), "clusters"
+        which, units = design.units.which, "clusters"
+        totals = np.bincount(which, design.totals)
         worth = totals.sum() ** 2 / (totals @ totals)
         for axis, name in enumerate(data.event_names[: data.n_events]):
             for side, what in (1, "with"), (0, "without"):
                 is_known = np.isfinite(data.rectangles[:, 2 * axis + side])
-                if 0 < (n := len(set(design.which[is_known]))) < FEW:
+                if 0 < (n := len(set(which[is_known]))) < FEW:
                     return f"subjects {what} {name} in only {count_of(n, 'cluster')}"
     if worth < min(FEW_CLUSTERS, design.n_clusters) / 2:
         return f"most of its weight in about {worth:.0f} of its {units}"

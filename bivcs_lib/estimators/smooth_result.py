@@ -284,7 +284,7 @@ def _rounded_off(values: Floats) -> Floats:
 
 def require_smle_of(fit: MLEResult, smooth: object) -> None:
     """Refuse to set beside a fit anything but an SMLE of the same data."""
-    fields = "rectangles", "counts", "closed", "weights", "clusters"
+    fields = "rectangles", "counts", "closed", "weights", "clusters", "strata"
     is_smle = isinstance(smooth, SMLEResult) and all(
         np.array_equal(getattr(smooth.data, name), getattr(fit.data, name)) for name in fields
     )

@@ -13,7 +13,7 @@ from .._support.arrays import Floats, Ints, distinct_pairs
 from .._support.errors import NotApplicable
 from ..data.design import weighted_counts
 from ..data.inspections import as_half_lines, inspection_times
-from ..data.observations import Observations, require_observations, with_counts
+from ..data.observations import Observations, require_observations, with_counts, with_totals
 from ..estimators.mle import mle_without_warning
 from ..estimators.result import MLEResult
 from ..estimators.smooth_result import SMLEResult
@@ -51,7 +51,7 @@ class EventAlone:
         alone = Observations.from_intervals(
             *self.intervals.T, counts=totals > 0, closed=self.closed
         )
-        fit = mle_without_warning(replace(alone, weights=totals[totals > 0]))
+        fit = mle_without_warning(with_totals(alone, totals[totals > 0]))
         if not fit.converged:
             raise ValueError(f"the MLE of a margin did not converge: its gap is {fit.fenchel_gap}")
         levels = np.append(0, fit.masses.cumsum())

@@ -15,7 +15,7 @@ from .._support.memory import require_memory
 from .._support.parallel import run_tasks
 from .._support.progress import shows_progress
 from ..data.design import Design
-from ..data.observations import with_counts
+from ..data.observations import with_totals
 from ..estimators.mle import mle_without_warning
 from ..estimators.smooth_result import SMLEResult
 from .interval import ConfidenceInterval, warn_if_inconsistent
@@ -198,8 +198,8 @@ def _resample(
     """
     design, batch = Design(smooth.data), []
     for seed in seeds:
-        counts = design.resample(np.random.default_rng(seed))
-        fit = mle_without_warning(with_counts(smooth.data, counts))
+        totals = design.resample(np.random.default_rng(seed))
+        fit = mle_without_warning(with_totals(smooth.data, totals))
         again = replace(smooth, fit=fit)
         values = list(again.cdf_bounds(t, u))
         if smooth.spread:

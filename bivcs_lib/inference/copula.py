@@ -197,8 +197,8 @@ def _resample(
     """Return the τ of a resample for each seed, or NaN if it says nothing about τ."""
     taus = []
     for seed in seeds:
-        drawn = design.resample(np.random.default_rng(seed))
-        parameter = _estimate(events, design.totals / design.counts * drawn, family).parameter
+        totals = design.resample(np.random.default_rng(seed))
+        parameter = _estimate(events, totals, family).parameter
         taus.append(np.nan if np.isnan(parameter) else family.tau(parameter))
     return taus
 

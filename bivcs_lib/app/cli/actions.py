@@ -11,10 +11,9 @@ from ...estimators.mle import slow_fit_notice
 from ...inference.margins import margin_table
 from ..analysis import Analyses, Analysis, analyse
 from ..groups import split
-from ..reading.files import from_table, read_either
-from ..reading.rules import rules_from_text
-from ..reading.wording import in_command
+from ..reading.files import read_either
 from ..settings import settings_from_text
+from ..wording import in_command, rules_from_text
 from .options import check
 from .output import margins_csv, masses_csv, write_all
 
@@ -37,12 +36,9 @@ def run(options: argparse.Namespace) -> str:
 
 
 def _run(options: argparse.Namespace) -> str:
-    rules = rules_from_text(vars(options), in_command)
-    closed = options.closed.split(",") if "," in options.closed else options.closed
+    rules = rules_from_text(vars(options), in_command, by=list(dict.fromkeys(options.by or ())))
     with working("reading the file"):
-        table = read_either(options.file, rules, options.sheet, options.encoding)
-        groups = split(from_table(table, closed), table.groups, options.by)
-    del table  # Its memory is needed for the fit.
+        groups = split(read_either(options.file, rules), rules.by)
     is_report = options.command == "report"
     settings = settings_from_text(
         vars(options),

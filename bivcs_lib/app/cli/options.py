@@ -2,11 +2,10 @@
 
 import argparse
 import math
-import re
 from pathlib import Path
-from typing import NoReturn, get_args
+from typing import Any, NoReturn, get_args
 
-from ..reading.rules import CHOICES
+from ...data.rules import OPTIONS
 from ..settings import Categories
 from .output import check_csv_target, check_targets
 
@@ -14,7 +13,23 @@ IMAGES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".webp")
 BAD_USAGE = 2
 
 
+class _Once(argparse.Action):
+    """Stores a value, where argparse would let a second one replace it in silence."""
+
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        given = vars(options).setdefault("_given", {})
+        if self.dest in given and self.dest in ("columns", "codes", "unbounded"):
+            value = given[self.dest] = f"{given[self.dest]},{value}"
+        if given.setdefault(self.dest, value) != value:
+            parser.error(f"{flag} is given twice, with different values")
+        setattr(options, self.dest, value)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("action", None, _Once)
+
     def error(self, message: str) -> NoReturn:
         self.exit(BAD_USAGE, f"bivcs: {message}; see {self.prog} --help\n")
 
@@ -40,8 +55,10 @@ def parser() -> argparse.ArgumentParser:
     )
     report.add_argument(
         "--by",
+        action="append",
         metavar="COLUMN",
-        help="compare its groups, side by side on the page, in --table and in --plot",
+        help="compare its groups, side by side on the page, in --table and in --plot; repeat it "
+        "to cross several columns",
     )
     report.add_argument(
         "--window", metavar="START,STOP", help="for means; by default where subjects are enough"
@@ -102,40 +119,8 @@ def _add_fitting_options(parser: argparse.ArgumentParser) -> None:
 
 def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file").add_argument
-
-    def add_choice(name: str, help: str, metavar: str | None = None) -> None:
-        flag, choices = f"--{name.replace('_', '-')}", [each for each in CHOICES[name] if each]
-        add(flag, default=CHOICES[name][0], choices=choices, help=help, metavar=metavar)
-
-    add("--sheet", metavar="NAME", help="of a workbook, if several have the columns")
-    add(
-        "--columns",
-        default="",
-        help="the file's own names, such as t=age,u=age,delta1=measles. Further roles: weight and "
-        "cluster for a survey, subject for a row per visit, total for positives out of totals, "
-        "n11 to n00 for four counts, time and status for right-censored times. Repeat cluster= "
-        "or subject= for several columns",
-    )
-    add(
-        "--closed", default="right", help="right for (L, R], both for [L, R], or a pair: right,both"
-    )
-    add_choice("missing", "keep uses a row's other result, and drop leaves the row out")
-    add_choice(
-        "reversals", "for a no at a visit after a yes: keep the first yes, or drop the subject"
-    )
-    add(
-        "--codes",
-        default="",
-        help="what results mean, such as 2=0,equivocal= (empty for missing); age:-99= is for "
-        "one column, and a backslash makes a comma or a colon plain",
-    )
-    add("--unbounded", default="", metavar="NUMBER", help="ends that stand for infinity, as 999")
-    add("--origin", metavar="COLUMN", help="or a date, from which the dates in the file count")
-    add_choice("unit", "for dates and durations: hours, days, weeks, months or years", "UNIT")
-    add_choice("date_order", "if the file leaves it in doubt")
-    add_choice("near_ties", "for times that differ only by rounding noise; merge by default")
-    add_choice("decimal", ". or , if the file leaves it in doubt", "MARK")
-    add("--encoding", help="such as cp1250, if the names of the columns need it")
+    for name, (_, help, choices) in OPTIONS.items():
+        add(f"--{name.replace('_', '-')}", help=help, choices=list(filter(None, choices)) or None)
 
 
 def _widths(text: str) -> list[float | str]:
@@ -158,8 +143,6 @@ def check(options: argparse.Namespace) -> None:
         check_csv_target(path)
     if is_report and options.output.suffix.lower() not in (".html", ".htm"):
         raise ValueError("the name of the report must end in .html")
-    if not re.fullmatch("(right|both)(,(right|both))?", options.closed):
-        raise ValueError(f"--closed must be right, both or a pair of them, not {options.closed!r}")
     if options.plot and options.resamples and options.resamples < 2:
         raise ValueError(f"--resamples must be 0, or 2 or more, not {options.resamples}")
     if options.jobs == 0 and (options.plot or options.table or is_report):

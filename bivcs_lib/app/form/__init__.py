@@ -1,7 +1,8 @@
 """A form in which a reader of a running notebook uploads a file and gets its fit or its report.
 
 This module says what happens when. ``controls`` has the options, in the words of
-``reading.fields``, and ``views`` writes the HTML. ``size_check.js`` runs in the browser.
+``fields``. ``preview`` finds the top of a file, and ``views`` writes the HTML. ``size_check.js``
+runs in the browser.
 """
 
 import io
@@ -10,15 +11,17 @@ from importlib.resources import files
 from typing import Any
 
 from ..._support.progress import working
+from ...data.rules import Rules
 from ...display.widgets import load_widgets, show_widgets
 from ...estimators.mle import slow_fit_notice
 from ..analysis import Analyses, analyse
 from ..groups import split
-from ..reading.files import from_table, read_either
-from ..reading.preview import Preview, previews
-from ..reading.wording import in_form
+from ..reading.files import read_either
+from ..reading.headers import Header
 from ..report.assembly import report
 from .controls import Controls
+from .fields import in_form
+from .preview import previews
 from .views import alert, download_html, fit_html, paragraph, preview_html
 
 NOTICE = "The upload form appears here when you run this cell in Jupyter."
@@ -51,7 +54,7 @@ class _Form:
         self.controls = Controls()
         self.button = widgets.Button(description="Make the report")
         self.status, self.preview, self.report, self.result = (widgets.HTML() for _ in range(4))
-        self.name, self.content, self.sheets = "", b"", {"": Preview()}
+        self.name, self.content, self.sheets = "", b"", {"": Header()}
         # While the form sets its own controls, it does not answer them.
         self.is_setting = False
 
@@ -83,12 +86,17 @@ class _Form:
         news = f"Cleared what was set for {self.name}: {cleared}."
         self.status.value = paragraph(news) if cleared else ""
         self.name, self.content = self.file.value[0].name, bytes(self.file.value[0].content)
+        self._open_file()
+
+    def _open_file(self) -> None:
+        self.is_setting = True
         self.result.value, self.report.value, self.button.disabled = "", "", True
+        encoding = self.controls.each["encoding"].value.strip() or None
         try:
-            self.sheets = previews(self.content)
+            self.sheets = previews(self.content, Rules(encoding=encoding, say=in_form))
         except Exception as error:  # Jupyter would hide it in a log.
             self.status.value += alert(f"{self.name}: {error}")
-            self.sheets = {"": Preview()}
+            self.sheets = {"": Header()}
         self.controls.offer_sheets(list(self.sheets))
         self._take_sheet()
 
@@ -112,6 +120,9 @@ class _Form:
             return
         if change.owner is self.controls.each["sheet"] and self.file.value:
             self._take_sheet()
+        elif change.owner is self.controls.each["encoding"] and self.file.value:
+            self.status.value = ""
+            self._open_file()
         else:
             self._refit()
 
@@ -138,10 +149,8 @@ class _Form:
 
     def _analyse(self, for_report: bool) -> Analyses:
         rules, settings = self.controls.rules(), self.controls.settings()
-        sheet = self.controls.each["sheet"].value or None
-        table = read_either(io.BytesIO(self.content), rules, sheet)
-        data = from_table(table, self.controls.closed())
-        return analyse(split(data, table.groups if for_report else None, rules.by), settings)
+        data = read_either(io.BytesIO(self.content), rules)
+        return analyse(split(data, rules.by if for_report else []), settings)
 
     def _fit(self) -> str:
         analysis, name = self._analyse(for_report=False).whole, f"Fitting {self.name}"

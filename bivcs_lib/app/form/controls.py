@@ -2,26 +2,24 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import partial
 from html import escape
 from typing import Any, get_args
 
+from ...data.rules import OPTIONS, Rules
 from ...display.widgets import load_widgets
-from ..reading.fields import ENDS, FIELDS, NO_COLUMN, SECTIONS, SHAPES
-from ..reading.headers import simplify
-from ..reading.hints import on_header
+from ..reading.headers import on_header, simplify
 from ..reading.roles import FOLLOWED, FOUR_COUNTS, INTERVALS, SECOND, SHORT, STATUS
-from ..reading.rules import CHOICES, Rules, rules_from_text
-from ..reading.wording import in_form
 from ..settings import Categories, Settings, settings_from_text
+from ..wording import rules_from_text
+from .fields import ENDS, FIELDS, NO_COLUMN, SECTIONS, SHAPES, in_form
 
 # The menus of the file's columns: those that make up the layouts, and the optional ones.
 MAIN = (*STATUS, "positives", "total", *FOUR_COUNTS, *INTERVALS, *FOLLOWED)
-OPTIONAL = ("count", "weight", "cluster", "subject")
+OPTIONAL = ("count", "weight", "cluster", "stratum", "subject", "entry")
 PICKED = (*MAIN, *OPTIONAL, "cluster 1", "subject 1", "by", "origin")
 MENUS: dict[str, Iterable[str | None]] = {
-    **CHOICES,
+    **{name: about.choices for name, about in OPTIONS.items() if about.choices},
     **dict.fromkeys((*PICKED, "sheet"), (None,)),
     "layout": SHAPES,
     "closed": ENDS,
@@ -104,12 +102,14 @@ class Controls:
         if typed["origin"] and typed["origin date"]:
             both = (in_form(name, typed[name]) for name in ("origin", "origin date"))
             raise ValueError(f"time can count from only one of {' and '.join(both)}")
-        typed |= {"columns": "", "origin": typed["origin"] or typed["origin date"]}
-        return replace(rules_from_text(typed, partial(in_form, picked=columns)), columns=columns)
-
-    def closed(self) -> str | Sequence[str]:
-        """Return which ends of the intervals are closed."""
-        return ENDS[self.each["closed"].value] if "L1" in self._columns() else "right"
+        typed |= {"closed": "", "origin": typed["origin"] or typed["origin date"]}
+        return rules_from_text(
+            typed,
+            partial(in_form, picked=columns),
+            columns=columns,
+            closed=ENDS[self.each["closed"].value] if "L1" in columns else "right",
+            by=[typed["by"]] if typed["by"] else [],
+        )
 
     def settings(self) -> Settings:
         """Return the settings of the analysis."""
@@ -131,12 +131,12 @@ class Controls:
     def _columns(self) -> dict[str, object]:
         """Return the mapping of roles. None keeps the reader from taking a column by its name."""
         values = self.values()
-        own = (*SHAPES[values["layout"]], "weight", "cluster")
+        own = (*SHAPES[values["layout"]], "weight", "cluster", "stratum")
         columns: dict[str, Any] = {"count": None} if self.untouched["count"] else {}
         for ours in (ours for ours in own if ours in (*MAIN, *OPTIONAL)):
             name, within = values[ours], values.get(f"{ours} 1")
             if name not in ("", NO_COLUMN):
-                columns[ours] = [name, within] if within else name
+                columns[ours] = [within, name] if within else name
             elif name or ours in SECOND:
                 columns[ours] = None
         if "positives" in columns:

@@ -10,8 +10,8 @@ import matplotlib.pyplot as plt
 
 from ...display.overview import plot_overview
 from ..analysis import Analysis
-from ..reading.preview import Preview
-from ..reading.wording import in_form
+from ..reading.headers import Header
+from .fields import in_form
 
 COLUMNS_SHOWN, LETTERS_SHOWN = 100, 40
 
@@ -27,7 +27,7 @@ def alert(text: str) -> str:
     return f'<p role="alert" style="{style}">{escape(text)}</p>'
 
 
-def preview_html(name: str, preview: Preview) -> str:
+def preview_html(name: str, preview: Header) -> str:
     """Write the top of a table, which scrolls if it is wide."""
 
     def row(tag: str, cells: Sequence[str]) -> str:
@@ -40,7 +40,7 @@ def preview_html(name: str, preview: Preview) -> str:
         notes += f"These are {COLUMNS_SHOWN} of {len(names):,} columns; the menus have them all. "
     if len(set(names) - {""}) < len(names):
         notes += "To use a column whose name is blank or repeated, rename it in the file."
-    rows = row("th", names) + "".join(row("td", cells) for cells in preview.rows)
+    rows = row("th", names) + "".join(row("td", cells) for cells in preview.below)
     table = f'<table style="white-space: nowrap; line-height: 1.4">{rows}</table>'
     title = f"<p><strong>The first rows of {escape(name)}</strong></p>"
     return f'{title}<div style="overflow-x: auto" tabindex="0">{table}</div>{paragraph(notes)}'

@@ -1,9 +1,8 @@
-"""From files and frames to a ``Table`` of numbers, of which ``files`` makes observations.
+"""From files and frames to observations, by the options in ``data.rules``.
 
-``rules`` holds the user's options. ``text`` decodes a file and ``delimited`` splits it, or
-``workbooks`` opens a sheet, with ``markup`` and ``merges``, or ``frames`` takes a data frame.
-``headers`` finds the columns for the ``roles``. ``tables`` then takes their cells through
-``codes``, ``cells`` or ``dates`` with ``placeholders``, ``gaps``, ``near_ties``, ``layouts`` and
-``visits``, in that order. ``doubts`` and ``hints`` point out what may have been meant otherwise.
-``preview`` gives the top of a table whose roles are not yet known.
+``delimited`` splits a text file, ``workbooks`` opens a sheet and fills its ``merges``, or
+``frames`` takes a data frame. Each lets ``headers`` find the columns for the ``roles``, and gives a
+``Table`` of cells. ``tables`` takes those through ``codes``, ``cells`` or ``dates``, ``gaps``,
+``near_ties``, ``layouts`` and ``visits``, in that order. ``doubts`` points out odd times. ``hints``
+and ``identifiers`` look among the ``others``, the columns not in use, for what changes the meaning.
 """

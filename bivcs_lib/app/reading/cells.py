@@ -1,59 +1,57 @@
-"""From the cells of a table, as people write them, to numbers. A blank cell becomes NaN."""
+"""From the cells of a table, as people write them, to numbers. A missing cell becomes NaN."""
 
 import datetime
 import math
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._support.arrays import Floats, Labels, widen
-from ..._support.rows import (
-    LARGEST_WHOLE,
-    Column,
-    RowError,
-    as_column,
-    as_number,
-    is_absent,
-    labels_of,
-)
+from ..._support.arrays import widen
+from ..._support.rows import LARGEST_WHOLE, Column, RowError, as_column, as_number
+from ...data.names import is_missing
+from ...data.rules import DAYS_IN, Rules
 from .roles import COUNTED
-from .rules import Rules
 
 # One column of a table: numbers, text, or any objects.
 Cells = NDArray[Any]
+_Value = TypeVar("_Value")
 
-BLANK = {"", "-", ".", "na", "n/a", "nan", "null", "none", "<na>", "nat"}
 YES = {"true", "t", "yes", "y", "+", "+ve", "pos", "positive", "seropositive"}
 YES |= {"reactive", "detected", "present"}
 NO = {"false", "f", "no", "n", "-ve", "neg", "negative", "seronegative"}
 NO |= {"nonreactive", "non-reactive", "non reactive", "not detected", "absent"}
 PLAIN = str.maketrans({"−": "-", "–": "-", "—": "-", "‐": "-", "‑": "-", "∞": "inf"})
-DATE = re.compile(
-    r"\d{1,4}([-/.])(\d\d?|[a-z]{3,9})\1\d{1,4}(\b|t).*|\d\d?[- ]?[a-z]{3,9}[- ]?\d{2,4}\b.*"
-    r"|[a-z]{3,9}\.? \d\d?,? \d{4}"
-)
-CLOCK = re.compile(r"\d+:\d\d.*")
+PLAIN |= {0xFEE0 + k: chr(k) for k in range(33, 127)}  # The wide forms of East Asian keyboards.
+# Three numbers, or a year beside a month's name.
+DATE = re.compile(r"\d+([-/.])\d+\1\d+.*|(\d+\W*)?[a-z]{3,9}\W*(\d\d?\W+)?\d{2,4}\b.*")
+# A space or an apostrophe between thousands.
+GAP = re.compile(r"(?<=\d)[ \xa0\u202f'’](?=\d{3}\b)")
 # A number in which a mark may just as well separate the thousands.
 GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 DECIMAL = {mark: re.compile(rf"[-+]?\d*\{mark}\d+(e.*)?") for mark in ".,"}
-# At most so many different cells of a column are remembered with their numbers.
-REMEMBERED = 1000
+
+
+def title_of(name: object) -> str:
+    """Return what messages call a column."""
+    return f"column {str(name).strip()!r}"
 
 
 class CellError(RowError):
-    """A fault in one cell of the column that messages call ``name``."""
+    """A fault in one cell of the column that has this ``name``."""
 
     def __init__(self, name: str, row: int, cell: object, fault: str) -> None:
         shown = repr(cell) if isinstance(cell, str) else str(cell)
-        super().__init__(row, f"{name} is {shown[:60]}, {fault}", name)
+        super().__init__(row, f"{title_of(name)} is {shown[:60]}, {fault}", title_of(name))
 
 
 def plain(cell: str) -> str:
-    """Drop letter case and the spaces around, and spell dashes and infinity as Python does."""
-    return (cell if cell.isascii() else cell.translate(PLAIN)).strip().lower()
+    """Drop letter case and needless spaces, and spell dashes and infinity as Python does."""
+    return GAP.sub("", cell if cell.isascii() else cell.translate(PLAIN)).strip().lower()
 
 
 def as_objects(cells: Cells) -> Cells:
@@ -63,23 +61,43 @@ def as_objects(cells: Cells) -> Cells:
     return (widen(cells) if cells.dtype.kind == "f" else cells).astype(object)
 
 
-def to_labels(cells: Cells) -> Labels:
-    """Convert a column of names. A blank one becomes ""."""
-    labels = labels_of(cells)
-    for label in set(labels.tolist()):
-        if plain(label) in BLANK:
-            labels[labels == label] = ""
-    return labels
+def read_each(name: str, cells: Cells, read: Callable[[Any], _Value]) -> list[_Value]:
+    """Read every cell. The text of a ``ValueError`` is made to follow the cell's own."""
+    read_text, values = lru_cache(10_000)(read), []
+    for row, cell in enumerate(as_objects(cells) if cells.dtype.kind in "mMf" else cells):
+        try:
+            values.append(read_text(cell) if isinstance(cell, str) else read(cell))
+        except ValueError as error:
+            raise CellError(name, row, cell, str(error)) from None
+    return values
 
 
 def explain_code(code: str, rules: Rules) -> str:
     """Tell the user how to say what a result means."""
-    no, missing = (rules.say("codes", {code: meaning}) for meaning in (0, None))
+    no, missing = (rules.adding("codes", {code: meaning}) for meaning in (0, None))
     return f"say what it means, as in {no} for no or {missing} for missing"
 
 
+def as_missing(name: str, cells: Iterable[object], rules: Rules) -> str:
+    """Write the codes that make these cells of a column blank."""
+    return rules.adding("codes", {name: dict.fromkeys(map(spelling, cells))})
+
+
+def spelling(cell: object) -> str:
+    """Write a cell as its author may have typed it."""
+    return str(cell).strip().removesuffix(" 00:00:00").removesuffix(".0")[:60]
+
+
+def advice_for_word(name: str, cell: object, rules: Rules) -> str:
+    """End a message on a time such as "unknown" or 0000-00-00. Other digits are likely a slip."""
+    is_word = "0" not in str(cell) and plain(str(cell)) not in YES | NO  # So no result is like it.
+    blank = {spelling(cell): None}
+    cure = rules.adding("codes", blank if is_word else {name: blank})
+    return "" if re.search(r"(?!0)\d", str(cell)) else f"; if it stands for a blank, set {cure}"
+
+
 def decimal_mark(
-    columns: Mapping[str, Cells], titles: Mapping[str, str], dots_may_group: bool, rules: Rules
+    columns: Mapping[str, Cells], used: Mapping[str, str], dots_may_group: bool, rules: Rules
 ) -> str:
     """Tell from the cells whether decimals follow a point or a comma, or refuse to guess."""
     witness: dict[str, tuple[str, int, str]] = {}  # The first number with each mark.
@@ -88,7 +106,7 @@ def decimal_mark(
         for ours, cells in columns.items():
             trusted = mark == "." and not dots_may_group and ours not in COUNTED
             for row, cell in _numbers_with(mark, cells):
-                witness.setdefault(mark, (titles[ours], row, cell))
+                witness.setdefault(mark, (used[ours], row, cell))
                 if trusted or mark in certain or not GROUPED[mark].fullmatch(plain(cell)):
                     certain.add(mark)
                     break
@@ -105,90 +123,51 @@ def decimal_mark(
 
 def _numbers_with(mark: str, cells: Cells) -> Iterator[tuple[int, str]]:
     """Yield the row and the text of each cell that is a number with this mark in it."""
-    if cells.dtype.kind not in "OT":  # Neither objects nor text.
-        return
-    if cells.dtype.kind == "T" and not np.strings.count(cells, mark).any():  # A quick first look.
-        return
-    for row, cell in enumerate(cells):
-        if isinstance(cell, str) and mark in cell and DECIMAL[mark].fullmatch(plain(cell)):
-            yield row, cell
+    if cells.dtype.kind == "O" or (cells.dtype.kind == "T" and np.strings.count(cells, mark).any()):
+        for row, cell in enumerate(cells):
+            if isinstance(cell, str) and mark in cell and DECIMAL[mark].fullmatch(plain(cell)):
+                yield row, cell
 
 
 def to_numbers(name: str, cells: Cells, decimal: str, answers: bool, rules: Rules) -> Column:
     """Convert a column. With ``answers``, words such as yes and FALSE count as 1 and 0."""
     if cells.dtype.kind in "biuf":
-        return as_column(name, cells)
-    if cells.dtype.kind == "T" and (numbers := _plain_numbers(cells, decimal)) is not None:
-        return Column(name, numbers)
-    known: dict[str, float] = {}
-    numbers = np.empty(len(cells))
-    for row, cell in enumerate(as_objects(cells) if cells.dtype.kind in "mM" else cells):
-        if not isinstance(cell, str):
-            numbers[row] = _from_object(name, row, cell, rules)
-        elif cell in known:
-            numbers[row] = known[cell]
-        else:
-            numbers[row] = number = _from_text(name, row, cell, decimal, answers, rules)
-            if len(known) < REMEMBERED:
-                known[cell] = number
-    return Column(name, numbers)
+        return as_column(title_of(name), cells)
+    # Most text converts at once. But Python would read 1_0 as 10, and 1.250 with a decimal point.
+    traps = "_." if decimal == "," else "_"
+    if cells.dtype.kind == "T" and not any(np.strings.count(cells, x).any() for x in traps):
+        with suppress(ValueError), np.errstate(over="ignore", under="ignore"):
+            return Column(title_of(name), cells.astype(np.float64))
+    numbers = read_each(name, cells, lambda cell: _number(name, cell, decimal, answers, rules))
+    return Column(title_of(name), np.array(numbers, dtype=float))
 
 
-def _plain_numbers(cells: Cells, decimal: str) -> Floats | None:
-    """Convert a column at once if it holds only numbers as Python writes them, as most do."""
-    if np.strings.count(cells, "_").any() or (
-        decimal == "," and np.strings.count(cells, ".").any()
-    ):
-        return None  # Python would read 1_0 as 10, and 1.250 with a decimal point.
-    try:
-        with np.errstate(over="ignore", under="ignore"):
-            return cells.astype(np.float64)
-    except ValueError:
-        return None
-
-
-def _needs_origin(rules: Rules) -> str:
-    column, date = (rules.say("origin", origin) for origin in ("COLUMN", "2020-01-31"))
-    return f"a date; say from when time is counted, as in {column} or {date}"
-
-
-def _from_object(name: str, row: int, cell: object, rules: Rules) -> float:
-    if is_absent(cell):
+def _number(name: str, cell: object, decimal: str, answers: bool, rules: Rules) -> float:
+    if is_missing(cell):
         return math.nan
-    if isinstance(cell, datetime.timedelta | datetime.time):
-        raise CellError(name, row, cell, f"a duration; set {rules.say('unit', 'days')}")
-    if isinstance(cell, datetime.date):
-        raise CellError(name, row, cell, _needs_origin(rules))
-    if isinstance(cell, (int, np.integer)) and abs(int(cell)) > LARGEST_WHOLE:
-        raise RowError(row, f"{name} is beyond 2**53, too large to be held exactly", name)
-    return as_number(name, row, cell)
-
-
-def _from_text(name: str, row: int, cell: str, decimal: str, answers: bool, rules: Rules) -> float:
-    text, other = plain(cell), "," if decimal == "." else "."
-    if text in BLANK:
-        return math.nan
+    if isinstance(cell, datetime.time):  # So a workbook holds a duration of less than a day.
+        cell = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
+    if isinstance(cell, datetime.timedelta):
+        if not rules.unit:
+            raise ValueError(f"a duration; set {rules.say('unit', 'days')}")
+        return cell / datetime.timedelta(days=DAYS_IN[rules.unit])
+    if isinstance(cell, int | np.integer) and abs(int(cell)) > LARGEST_WHOLE:
+        raise ValueError("beyond 2**53, too large to be held exactly")
+    if not isinstance(cell, str):
+        with suppress(ValueError):
+            return as_number("", 0, cell)
+    text, other = plain(str(cell)), "," if decimal == "." else "."
     if answers and (text in YES or text in NO):
         return float(text in YES)
     if other in text and GROUPED[other].fullmatch(text.partition(decimal)[0]):
         text = text.replace(other, "")
     if other not in text and "_" not in text:
-        try:
+        with suppress(ValueError):
             return float(text.replace(",", "."))
-        except ValueError:
-            pass
     if answers:
-        advice = explain_code(cell.strip()[:60], rules)
-        raise CellError(name, row, cell, f"which is not 1 or 0, yes or no, pos or neg; {advice}")
-    if CLOCK.fullmatch(text):
-        raise CellError(name, row, cell, "a time of day; give the time elapsed, as a number")
+        advice = explain_code(str(cell).strip()[:60], rules)
+        raise ValueError(f"which is not 1 or 0, yes or no, pos or neg; {advice}")
     if DATE.fullmatch(text):
-        raise CellError(name, row, cell, _needs_origin(rules))
-    raise CellError(name, row, cell, f"which is not a number{advice_for_word(cell, rules)}")
-
-
-def advice_for_word(cell: str, rules: Rules) -> str:
-    """End a message on a time such as "unknown". One with digits is more likely a slip."""
-    if re.search(r"\d", cell):
-        return ""
-    return f"; if it stands for a blank, set {rules.say('codes', {cell.strip()[:60]: None})}"
+        column, date = (rules.say("origin", origin) for origin in ("COLUMN", "2020-01-31"))
+        raise ValueError(f"a date; say from when time is counted, as in {column} or {date}")
+    raise ValueError(f"which is not a number{advice_for_word(name, cell, rules)}")

@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from functools import lru_cache
 from numbers import Real
 
 import numpy as np
 
 from ..._support.remark import Remark, note
 from ..._support.rows import is_absent
-from .cells import NO, REMEMBERED, CellError, Cells, as_objects, explain_code, plain
+from ...data.names import is_missing
+from ...data.rules import Rules
+from .cells import NO, YES, CellError, Cells, as_objects, explain_code, plain, read_each
 from .headers import simplify
-from .roles import RESULTS
-from .rules import Rules
+from .roles import RESULTS, role_of, seems
 
 # A cell as it is looked up among the codes, and what it means. None is missing.
 Code = str | float
@@ -20,7 +20,7 @@ Meanings = dict[Code, float | None]
 
 
 def decode(
-    cells: Mapping[str, Cells], used: Mapping[str, str], titles: Mapping[str, str], rules: Rules
+    cells: Mapping[str, Cells], used: Mapping[str, str], rules: Rules
 ) -> tuple[dict[str, Cells], list[Remark]]:
     """Replace the codes in some columns, and note which were applied and which were not found.
 
@@ -28,21 +28,16 @@ def decode(
     """
     meanings = _meanings(used, rules)
     given = {code for column in meanings.values() for code in column}
-    _settle_dashes(cells, titles, meanings, rules)
-    decoded, unseen = {}, set(given)
-    applied: dict[str, dict[str, None]] = {}  # For each reading of a code, its columns in order.
+    _settle_dashes(cells, used, meanings, rules)
+    decoded, unseen, notes = {}, set(given), []
     for ours, column in cells.items():
+        if ours in RESULTS and seems("censored", used[ours]):
+            _require_codes(used[ours], column, meanings[ours], rules)
         decoded[ours], seen = _replace(column, meanings[ours])
         unseen -= seen
-        for code in sorted(seen & given, key=_shown):
-            reading = f"{_shown(code)} as {_shown(meanings[ours][code])}"
-            applied.setdefault(reading, {})[repr(used[ours])] = None
-    notes = []
-    if applied:
-        readings = (f"{reading} in {', '.join(names)}" for reading, names in applied.items())
-        notes.append(note("codes", f"Read {'; '.join(readings)}."))
-    if unseen:
-        listed = " or ".join(sorted(map(_shown, unseen)))
+        if applied := sorted(f"{_shown(k)} as {_shown(meanings[ours][k])}" for k in seen & given):
+            notes.append(note("codes", f"In {used[ours]!r}, read {', '.join(applied)}."))
+    if listed := " or ".join(sorted(map(_shown, unseen))):
         notes.append(note("unused codes", f"No cell has the code {listed}."))
     return decoded, notes
 
@@ -60,7 +55,7 @@ def _meanings(used: Mapping[str, str], rules: Rules) -> dict[str, Meanings]:
     meanings: dict[str, Meanings] = {ours: {} for ours in used}
     for code, meaning in (rules.codes or {}).items():
         if isinstance(meaning, Mapping):
-            columns = [ours for ours in used if simplify(code) in map(simplify, (ours, used[ours]))]
+            columns = [k for k in used if simplify(code) in map(simplify, (role_of(k), used[k]))]
             if not columns:
                 raise ValueError(f"there are codes for {code!r}, which is no column in use")
             for ours in columns:
@@ -102,17 +97,11 @@ def _key(cell: object) -> Code:
 
 
 def _settle_dashes(
-    cells: Mapping[str, Cells],
-    titles: Mapping[str, str],
-    meanings: dict[str, Meanings],
-    rules: Rules,
+    cells: Mapping[str, Cells], used: Mapping[str, str], meanings: dict[str, Meanings], rules: Rules
 ) -> None:
     """Make a dash a no where results are signs, and leave it a blank where no has another word."""
-    keys = {
-        ours: set(map(_key, set(map(str, column))))
-        for ours, column in cells.items()
-        if ours in RESULTS and column.dtype.kind in "OT"
-    }
+    worded = [ours for ours in cells if ours in RESULTS and cells[ours].dtype.kind in "OT"]
+    keys = {ours: set(map(_key, set(map(str, cells[ours])))) for ours in worded}
     has_signs = any("+" in found for found in keys.values())
     for ours, found in keys.items():
         if "-" not in found or "-" in meanings[ours]:
@@ -124,19 +113,34 @@ def _settle_dashes(
             for row, cell in enumerate(cells[ours]):
                 if _key(cell) == "-" and ("count" not in cells or _key(cells["count"][row]) != 0):
                     fault = f"which may be a no or a blank; {explain_code('-', rules)}"
-                    raise CellError(titles[ours], row, cell, fault)
+                    raise CellError(used[ours], row, cell, fault)
+
+
+def _require_codes(name: str, cells: Cells, meanings: Meanings, rules: Rules) -> None:
+    """In a column named like censoring, 1 is an event for some people and none for others."""
+    keys = {_key(cell) for cell in set(as_objects(cells)) if not is_missing(cell)}
+    yes = sorted(keys & {1, *YES}, key=str) or [1]
+    no = sorted(keys & {0, *NO} or keys.difference(yes), key=str) or [0]
+    if 1 in meanings.values() and meanings.keys() >= keys.intersection(yes):
+        return
+
+    def codes(censored: list[Code], events: list[Code]) -> str:
+        pairs = [(key, 0) for key in censored] + [(key, 1) for key in events]
+        return rules.adding("codes", {name: {_shown(k).strip("'"): v for k, v in pairs}})
+
+    raise ValueError(
+        f"the column {name!r} is named like censoring, so its {_shown(yes[0])} may mean either. If "
+        f"it means censored, with no event, set {codes(yes, no)}. If it means an event, set "
+        f"{codes(no, yes)}"
+    )
 
 
 def _replace(cells: Cells, meanings: Meanings) -> tuple[Cells, set[Code]]:
     """Return the cells with their meanings put in, and the codes that occurred."""
-    seen: set[Code] = set()
     if not meanings:
-        return cells, seen
-    key_of_text = lru_cache(REMEMBERED)(_key)
+        return cells, set()
     replaced = as_objects(cells)
-    for row, cell in enumerate(replaced):
-        key = key_of_text(cell) if isinstance(cell, str) else _key(cell)
-        if key in meanings:
-            replaced[row] = meanings[key]
-            seen.add(key)
-    return replaced, seen
+    keys = read_each("", replaced, _key)
+    for row, key in enumerate(keys):
+        replaced[row] = meanings.get(key, replaced[row])
+    return replaced, meanings.keys() & keys

@@ -1,204 +1,144 @@
 """A CSV file, as people really save one, as a table.
 
 The lines are split by Python's csv module and not by pandas, which pads a short line in silence
-and loses count of the lines after a cell that spans several. Only the columns in use are kept.
+and loses count of the lines after a cell that spans several.
 """
 
 import csv
-import threading
+import re
 from array import array
 from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
+from charset_normalizer import from_bytes
 from numpy.dtypes import StringDType
 
-from ..._support.arrays import Ints
-from ..._support.memory import require_memory
+from ...data.rules import Rules
 from .cells import Cells
-from .headers import ONE_EVENT, TITLE_LINES, TWO_EVENTS, locate, score
-from .rules import Rules
-from .tables import Table, make_table, with_empty_rows
-from .text import SMALLER_FILE, lines_of
+from .headers import TITLE_LINES, Header, find_header, locate
+from .tables import MAX_BYTES, Table
 
-DELIMITERS = ",;\t| "
-# Measured peaks, rounded up: for each row, and for each character of the line that is being split.
-BYTES_PER_ROW = 400
-BYTES_PER_CHARACTER = 30
+# Of those that make sense of a file, the first is taken. Nearly any bytes make sense in cp1252.
+ENCODINGS = ["utf_32", "utf_16", "utf_8", "cp1252", "utf_16_le", "utf_16_be"]
+# How unlike prose the text may be. A table of signs and dashes needs more than the usual 0.2.
+MESS = 0.6
+# A comma may be a decimal mark, and any title has spaces, so those two lose a tie.
+DELIMITERS = ";\t|, "
+# A line takes about 400 bytes of memory, and a fit may have as many rows.
+MAX_LINES = 10_000_000
 # So many cells at a time are packed into an array, where they take a quarter of the memory.
 PACKED_TOGETHER = 10_000
 
-_field_limit = threading.Lock()
+csv.field_size_limit(max(csv.field_size_limit(), MAX_BYTES))  # A note may be of any length.
 
 
-class Header(NamedTuple):
-    """The line that names the columns, counting from 1, and how it is split."""
+def to_text(raw: bytes, rules: Rules) -> str:
+    """Return a file's text, with a plain newline at the end of each line."""
+    if rules.encoding:
+        try:
+            text = raw.decode(rules.encoding)
+        except (LookupError, UnicodeError) as error:
+            raise ValueError(f"{rules.say('encoding', rules.encoding)} fails: {error}") from None
+    else:
+        found = from_bytes(raw, cp_isolation=ENCODINGS, threshold=MESS)
+        text = str(min(found, key=lambda each: ENCODINGS.index(each.encoding), default="\0"))
+    if "\0" in text:
+        raise ValueError(
+            "the file is not text in Unicode or Windows-1252. If it is in another code page, name "
+            f"that, as in {rules.say('encoding', 'shift_jis')}. A workbook must be .xlsx, and in "
+            "Python needs read_excel. Data from Stata, SPSS or SAS can be saved as CSV, or read "
+            "with pandas and passed to Observations.from_frame"
+        )
+    text = re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    if not text or text.isspace():
+        raise ValueError("the file is empty")
+    return text
 
-    line: int
-    delimiter: str
-    names: list[str]
 
+def csv_header(text: str, rules: Rules) -> tuple[Header, str]:
+    """Return the header and its delimiter. Each line is split alone, so that none is refused."""
 
-class Body(NamedTuple):
-    """What is kept of the rows below the header. The arrays have an entry for each."""
+    def header_by(delimiter: str) -> tuple[Header, str]:
+        lines = islice(_lines(text), TITLE_LINES)
+        rows = (next(csv.reader([x], delimiter=delimiter, skipinitialspace=True)) for x in lines)
+        return find_header(rows, rules, delimiter), delimiter
 
-    #: The cells of some columns, by position.
-    cells: dict[int, Cells]
-    #: The line on which a row starts.
-    lines: Ints
-    #: Its number of cells, with and without any blank ones at its end.
-    widths: Ints
-    filled_widths: Ints
-    #: How many more rows had nothing in any cell.
-    n_empty: int
+    return max(map(header_by, DELIMITERS), key=lambda found: found[0].merit)
 
 
 def csv_table(text: str, rules: Rules) -> Table:
     """Find the header, and take the columns that hold the data. An error names a row's line."""
-    _check_memory(text)
-    with _cells_as_long_as(len(text)):
-        header = _find_header(text, rules)
-        try:
-            positions = locate(header.names, rules)
-        except ValueError as error:
-            raise ValueError(f"line {header.line}: {error}") from None
-        body = _split(text, header, set(positions.values()))
-    shift = 1 if _has_row_names(text, header, body) else 0
-    _check_widths(header, body, max(positions.values()), shift)
+    if (n_lines := text.count("\n")) > MAX_LINES:
+        raise ValueError(f"the file has over {MAX_LINES:,} lines; count equal rows instead")
+    header, delimiter = csv_header(text, rules)
+    try:
+        positions = locate(header.names, n_lines, rules)
+    except ValueError as error:
+        hint = f". If the names look garbled, set {rules.say('encoding', 'NAME')}"
+        is_plain = "".join(header.names).isascii()
+        raise ValueError(f"line {header.row}: {error}{'' if is_plain else hint}") from None
 
-    lines = body.lines
-    table = make_table(
-        header.names,
-        positions,
-        {ours: body.cells[k + shift] for ours, k in positions.items()},
-        lambda row, _: f"line {lines[row]}",
-        rules,
-        dots_may_group=header.delimiter in ";\t",
-    )
-    return with_empty_rows(table, body.n_empty)
+    # R's write.table starts each row with a name that has no header.
+    width, used = len(header.names), set(positions.values())
+    if header.below and len(header.below[0]) == width + 1:
+        used |= {0} | {k + 1 for k in used}
+    cells, (lines, widths, filled), n_empty = _split(text, header, delimiter, sorted(used))
+    may_have_names = (widths == width + 1).all() and (filled == width + 1).any() and 0 in cells
+    shift = int(may_have_names and _are_row_names(cells[0], text, lines[0], delimiter))
 
+    last_named = max(k for k, name in enumerate(header.names) if name.strip())
+    too_long = filled > shift + width
+    too_short = widths <= shift + max(last_named, *positions.values())
+    for row in np.flatnonzero(too_long | too_short):
+        hint = "; do the numbers have decimal commas?" * bool(delimiter == "," and too_long[row])
+        where = f"line {lines[row]} has {widths[row]} cells"
+        raise ValueError(f"{where}, but the header has {width}{hint}")
 
-def top_lines(text: str, delimiter: str) -> list[list[str]]:
-    """Split the lines that may hold the header. Each is split alone, so that none is refused."""
-    with _cells_as_long_as(len(text)):
-        lines = islice(lines_of(text), TITLE_LINES)
-        return [_cells_of(line, delimiter) for line in lines]
-
-
-def _cells_of(line: str, delimiter: str) -> list[str]:
-    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    taken = {ours: cells[k + shift] for ours, k in positions.items()}
+    table = Table(header.names, positions, taken, lambda row, _: f"line {lines[row]}", n_empty)
+    return table._replace(dots_may_group=delimiter in ";\t")
 
 
-def _check_memory(text: str) -> None:
-    """Refuse too many lines, or too long a line, before any is split."""
-    n_lines = text.count("\n")
-    require_memory(BYTES_PER_ROW * n_lines + len(text), f"reading {n_lines:,} lines", SMALLER_FILE)
-    longest = max(map(len, lines_of(text)))
-    task = f"reading a line of {longest:,} characters"
-    require_memory(BYTES_PER_CHARACTER * longest, task, SMALLER_FILE)
+def _lines(text: str) -> Iterator[str]:
+    """Yield the lines one at a time, where ``splitlines`` would hold them all."""
+    return (match[0] for match in re.finditer(r".*\n|.+", text))
 
 
-@contextmanager
-def _cells_as_long_as(length: int) -> Iterator[None]:
-    """Lift the csv module's limit on a cell. The whole process shares it, so threads take turns."""
-    with _field_limit:
-        before = csv.field_size_limit()
-        try:
-            csv.field_size_limit(max(length, before))
-            yield
-        finally:
-            csv.field_size_limit(before)
+def _split(
+    text: str, header: Header, delimiter: str, kept: list[int]
+) -> tuple[dict[int, Cells], Cells, int]:
+    """Go through the rows below the header, and keep some columns.
 
-
-def _find_header(text: str, rules: Rules) -> Header:
-    """Try each line at the top with each delimiter, and return the first of the best."""
-    best, best_merit = Header(1, ",", []), (-1, False, 0)
-    for number, line in enumerate(islice(lines_of(text), TITLE_LINES), start=1):
-        for delimiter in DELIMITERS:
-            names = _cells_of(line, delimiter)
-            found, spaced = score(names, rules), delimiter == " "
-            # A title has spaces too, so those count as a delimiter only for a complete header.
-            merit = (0 if spaced and found < ONE_EVENT else found), not spaced, min(len(names), 3)
-            if merit > best_merit:
-                best, best_merit = Header(number, delimiter, names), merit
-            if merit == (TWO_EVENTS, True, 3):
-                return best
-    return best
-
-
-def _rows(text: str, header: Header) -> Iterator[tuple[int, list[str]]]:
-    """Yield each row below the header, after the line on which it starts."""
-    below = islice(lines_of(text), header.line, None)
-    reader = csv.reader(below, delimiter=header.delimiter, skipinitialspace=True, strict=True)
-    line = header.line + 1
+    Also return, for each row, its first line, its number of cells, and that without any blank ones
+    at its end. Rows with nothing in any cell are only counted.
+    """
+    below = islice(_lines(text), header.row, None)
+    reader = csv.reader(below, delimiter=delimiter, skipinitialspace=True, strict=True)
+    shapes, loose, packed, n_empty, line = array("q"), [], [], 0, header.row + 1
     try:
         for row in reader:
-            yield line, row
-            line = header.line + reader.line_num + 1
+            filled = len(row)
+            while filled and not row[filled - 1].strip():
+                filled -= 1
+            if filled:
+                shapes.extend((line, len(row), filled))
+                row += [""] * (kept[-1] + 1 - len(row))  # A short row is refused later.
+                loose += [row[k] for k in kept]
+            n_empty += not filled and len(row) > 1 and delimiter != " "
+            if len(loose) >= PACKED_TOGETHER:
+                packed.append(np.array(loose, dtype=StringDType()))
+                loose.clear()
+            line = header.row + reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"line {line}: a quotation mark is out of place ({error})") from None
+    columns = np.concatenate([*packed, np.array(loose, StringDType())]).reshape(-1, len(kept)).T
+    return dict(zip(kept, columns, strict=True)), np.reshape(shapes, (-1, 3)).T, n_empty
 
 
-def _split(text: str, header: Header, used: set[int]) -> Body:
-    """Go through the rows once, and keep the columns that may be needed."""
-    first = next((row for _, row in _rows(text, header) if _filled_width(row)), [])
-    if len(first) == len(header.names) + 1:  # The rows may start with names.
-        used = used | {0} | {k + 1 for k in used}
-    kept, needed_width = sorted(used), max(used) + 1
-
-    # For each row that is not blank: its line and its two widths, and the cells that are kept.
-    shapes, loose, packed, n_empty = array("q"), [], [], 0
-    for line, row in _rows(text, header):
-        if filled := _filled_width(row):
-            shapes.extend((line, len(row), filled))
-            if len(row) < needed_width:  # It is refused later, by its width.
-                row += [""] * needed_width
-            for k in kept:
-                loose.append(row[k])
-        elif len(row) > 1 and header.delimiter != " ":
-            n_empty += 1
-        if len(loose) >= PACKED_TOGETHER:
-            packed.append(np.array(loose, dtype=StringDType()))
-            loose.clear()
-    packed.append(np.array(loose, dtype=StringDType()))
-
-    columns = np.concatenate(packed).reshape(-1, len(kept)).T
-    lines, widths, filled_widths = np.reshape(shapes, (-1, 3)).T
-    return Body(dict(zip(kept, columns, strict=True)), lines, widths, filled_widths, n_empty)
-
-
-def _filled_width(row: list[str]) -> int:
-    """Count the cells up to the last that is not blank."""
-    width = len(row)
-    while width and not row[width - 1].strip():
-        width -= 1
-    return width
-
-
-def _has_row_names(text: str, header: Header, body: Body) -> bool:
-    """Say whether each row starts with a name that has no header, as R's write.table makes them."""
-    width = len(header.names) + 1
-    if not ((body.widths == width).all() and (body.filled_widths == width).any()):
-        return False
-    names = body.cells[0]
+def _are_row_names(names: Cells, text: str, first_line: int, delimiter: str) -> bool:
     # Between commas, a bare 1, 2, 3 could be the whole parts of numbers with decimal commas.
-    if header.delimiter != "," and all(name == str(k) for k, name in enumerate(names, start=1)):
+    if delimiter != "," and all(name == str(k) for k, name in enumerate(names, start=1)):
         return True
-    first_line = next(islice(lines_of(text), body.lines[0] - 1, None))
-    return first_line.startswith('"') and len(np.unique(names)) == len(names)
-
-
-def _check_widths(header: Header, body: Body, last_used: int, shift: int) -> None:
-    """Refuse a row that stops short of a named column, or that has text beyond the header."""
-    last_named = max(k for k, name in enumerate(header.names) if name.strip())
-    too_short = body.widths <= shift + max(last_used, last_named)
-    too_long = body.filled_widths > shift + len(header.names)
-    faulty = np.flatnonzero(too_short | too_long)
-    if faulty.size:
-        line, width = body.lines[faulty[0]], body.widths[faulty[0]]
-        message = f"line {line} has {width} cells, but the header has {len(header.names)}"
-        if header.delimiter == "," and too_long[faulty[0]]:
-            message += "; do the numbers have decimal commas?"
-        raise ValueError(message)
+    is_quoted = next(islice(_lines(text), first_line - 1, None)).startswith('"')
+    return is_quoted and len(np.unique(names)) == len(names)

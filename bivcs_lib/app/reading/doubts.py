@@ -1,113 +1,127 @@
-"""Notes on a table that can be read, but perhaps not as its author meant it."""
+"""Cautions on times and rows that can be read, but perhaps not as their author meant them."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
 
 import numpy as np
 
-from ..._support.arrays import Bools, Floats, Labels
-from ..._support.phrases import count_of
+from ..._support.arrays import Bools, Floats
+from ..._support.phrases import count_of, some_of
 from ..._support.remark import Remark, caution
-from ..._support.rows import Column, ColumnPair, Place
-from .rules import Rules
-from .wording import some_of
+from ..._support.rows import Column, Place
+from ...data.rules import Rules
+from .cells import Cells, as_missing, as_objects, spelling, title_of
+from .roles import EVENTS
 
-# 99, 998, 999.9 or 8888, and 100 or 1000000.
-NINES = re.compile(r"9{2,}[78]?(\.9+)?|8{3,}|7{3,}")
-ROUND = re.compile(r"100+|1e\+\d+")
-NEGATIVE_CODE = re.compile(r"-(1|7+|8+|9+[78]?(\.9+)?)")
-
-
-def on_stand_ins(events: list[ColumnPair], in_use: Bools, rules: Rules) -> list[Remark]:
-    """Point out ends such as 999 or −100, which may have been typed for infinity."""
-    found: dict[float, list[str]] = {}
-    for left, right in events:
-        lefts, rights = left.values[in_use], right.values[in_use]
-        if last := _stand_in(lefts, rights):
-            found.setdefault(last, []).append(right.name)
-        if first := _stand_in(-rights, -lefts):  # In a mirror, the first end is the last.
-            found.setdefault(-first, []).append(left.name)
-    return [
-        caution(
-            "stand-in",
-            f"{value:g} in {' and '.join(names)} is read as a time. If it stands for an "
-            f"unbounded end, set {rules.say('unbounded', _shortest(value))}.",
-        )
-        for value, names in found.items()
-        if value > 0 or -value not in found  # The option for 100 covers −100.
-    ]
+# Codes such as 99, 998, 999.9, 8888 or −1. An end may also be 100 or 1000000.
+CODE = re.compile(r"-?(9{2,}[78]?(\.9+)?|8{3,}|7{3,})|-(1|7+|8+|9)")
+ROUND = re.compile(r"-?(100+|1e\+\d+)")
+# The calendars of programs start or end at the turn of a year, or else before the first of these.
+TURNS, LONG_AGO, NOBODY_ALIVE = ((1, 1), (12, 29), (12, 30), (12, 31)), 1870, 1905
+DECADE = timedelta(days=3653)
 
 
-def _stand_in(lefts: Floats, rights: Floats) -> float | None:
-    """Return the last time, if it seems to stand for ∞.
+# The kind of a doubt, our name for the column, and the rows.
+Odd = Iterator[tuple[str, str, Bools]]
+
+
+def among_numbers(times: Mapping[str, Floats], rules: Rules) -> Odd:
+    """Find the odd cells in columns of numbers, but for those that the user has explained."""
+    times = {k: np.where(np.isin(v, rules.stand_ins), np.nan, v) for k, v in times.items()}
+    for left, right in (pair for pair in EVENTS if pair[0] in times):
+        if right in times:
+            yield "stand-in", right, _odd_ends(times[right], times[left])
+            yield "stand-in", left, _odd_ends(-times[left], -times[right])  # In a mirror.
+            yield "coded times", right, _odd_times(times[right]) & (times[right] < 0)
+        else:
+            yield "coded times", left, _odd_times(times[left])
+
+
+def among_dates(moments: Mapping[str, Sequence[object]], times: Mapping[str, Floats]) -> Odd:
+    """Find the odd cells in columns of dates, given the times from the origin too."""
+    for ours, column in moments.items():
+        yield "stand-in dates", ours, _odd_dates(column)
+        yield "early dates", ours, np.isfinite(times[ours]) & (times[ours] < 0)
+
+
+def broken(cells: Cells, values: Floats) -> Bools:
+    """Find a spreadsheet's error values, but for the #N/A of a search that finds nothing."""
+    found = np.isnan(values)
+    found[found] = [str(cell).strip().endswith(("!", "?")) for cell in cells[found]]
+    return found
+
+
+def _odd_times(values: Floats) -> Bools:
+    """Find the negative times, if they are codes or few, and codes far beyond all other times."""
+    times = np.unique(values[np.isfinite(values)])
+    codes = [t for t in (*times[:3], *times[-3:]) if CODE.fullmatch(f"{t:.12g}")]
+    usual, negative = np.setdiff1d(times[times >= 0], codes), times[times < 0]
+    if len(usual) < 2:
+        return np.zeros(len(values), bool)
+    are_odd = len(np.setdiff1d(negative, codes)) <= (len(times) + 7) // 10
+    is_far = np.isin(values, codes) & (values > usual[-1] + np.ptp(usual))
+    return np.asarray(is_far | (are_odd & (values < 0)))
+
+
+def _odd_ends(rights: Floats, lefts: Floats) -> Bools:
+    """Find the last of the right ends, if it seems to stand for ∞.
 
     The less a number looks made up, the further it must lie beyond the other times.
     """
-    ends = np.append(lefts, rights)
-    times = np.unique(ends[np.isfinite(ends)])
-    if len(times) < 3 or times[-1] <= 0 or ((lefts == times[-1]) & np.isinf(rights)).any():
-        return None  # A last visit at which some were free of the event is a real one.
-    last, others = float(times[-1]), times[:-1]
-    gap, spread = last - float(others[-1]), float(others[-1]) - float(others[0])
-    if not (NINES.fullmatch(f"{last:.12g}") or ROUND.fullmatch(f"{last:.12g}")):
-        is_suspect = gap > 10 * spread and (rights == last).sum() > 2
-    elif np.isinf(rights).any():  # This table has another way to write ∞.
-        is_suspect = gap > spread
-    else:
-        is_suspect = gap > 2 * float(np.median(np.diff(others)))
-    return last if is_suspect else None
+    times = np.union1d(lefts[np.isfinite(lefts)], rights[np.isfinite(rights)])
+    if len(times) < 3 or times[-1] <= 0:
+        return np.zeros(len(rights), bool)
+    (*others, last), is_last = times.tolist(), rights == times[-1]
+    leeway = others[-1] - others[0]
+    if not any(form.fullmatch(f"{last:.12g}") for form in (CODE, ROUND)):
+        leeway *= 10 if is_last.sum() > 2 else np.inf
+    elif np.isfinite(rights).all():  # This table has no other way to write ∞.
+        leeway = 2 * np.median(np.diff(others))
+    return np.asarray(is_last & (last - others[-1] > leeway))
 
 
-def on_reversed_ends(left: float, right: float, rules: Rules) -> str:
-    """Advise on an interval whose left end is the greater, as in (3, −1] or (999, 5]."""
-    for code, pattern in (left, NINES), (right, NEGATIVE_CODE):
-        if pattern.fullmatch(f"{code:.12g}") and rules.origin is None:
-            option = rules.say("unbounded", _shortest(code))
-            return f"if {code:g} stands for an unbounded end, set {option}"
-    return ""
+def _odd_dates(moments: Sequence[object]) -> Bools:
+    """Find dates such as 1900-01-01, if they are far more common than any other, or far outside."""
+    days = [moment.date() if isinstance(moment, datetime) else None for moment in moments]
+    counts = Counter(filter(None, days))
+    usual = [day for day in counts if (day.month, day.day) not in TURNS and day.year > LONG_AGO]
+    odd = {day for day in counts if day.year < NOBODY_ALIVE and not usual}
+    if usual:
+        first, last, most = min(usual), max(usual), max(counts[day] for day in usual)
+        for day in counts.keys() - usual:
+            # Many who are alive were born in 1960 or 1970, so those must lie further out.
+            leeway = DECADE if day.year < NOBODY_ALIVE else max(DECADE, last - first)
+            is_heaped = counts[day] > 2 * most and day.year % 10 in (0, 9)
+            if is_heaped or max(first - day, day - last) > leeway:
+                odd.add(day)
+    return np.array([day in odd for day in days], dtype=bool)
 
 
-def on_coded_times(columns: dict[str, Column], in_use: Bools, rules: Rules) -> list[Remark]:
-    """Point out inspection times such as 999 or −99, which may have been typed for "missing"."""
-    notes = []
-    for name, column in columns.items():
-        times = np.unique(column.values[in_use & np.isfinite(column.values)])
-        outer = np.union1d(times[:3], times[-3:]).tolist()
-        coded = [t for t in outer if (NINES if t > 0 else NEGATIVE_CODE).fullmatch(f"{t:.12g}")]
-        others = np.setdiff1d(times, coded)
-        if len(others) < 2 or others[0] < 0:
-            continue
-        suspects = [t for t in coded if t < 0 or t - others[-1] > others[-1] - others[0]]
-        if suspects:
-            codes = rules.say("codes", {name: dict.fromkeys(map(_shortest, suspects))})
-            text = (
-                f"{column.name} has {' and '.join(f'{t:g}' for t in suspects)} among its "
-                f"times. If that means missing, set {codes}."
-            )
-            notes.append(caution("coded times", text))
-    return notes
-
-
-def on_early_dates(columns: list[Column], in_use: Bools, place: Place) -> list[Remark]:
-    """Point out dates before the origin, which are usually mistyped."""
-    early = np.array([np.isfinite(c.values) & (c.values < 0) & in_use for c in columns])
-    if not (rows := np.flatnonzero(early.any(axis=0)).tolist()):
+def on_odd_cells(
+    kind: str, name: str, cells: Cells, odd: Bools, place: Place, rules: Rules
+) -> list[Remark]:
+    """Name the rows of a column whose times look wrong, and the option that says what they mean."""
+    if not (rows := np.flatnonzero(odd).tolist()):
         return []
-    where = rows_named(rows, lambda row: place(row, columns[early[:, row].argmax()].name))
-    return [caution("early dates", f"there is a date before the origin in {where}.")]
+    title, values = title_of(name), list(dict.fromkeys(map(spelling, as_objects(cells[rows]))))
+    where = some_of(rows, 5, lambda row: place(row, title), "; ")
+    text = f"{title} has {some_of(values, 5, str)} in {count_of(len(rows), 'row')} ({where})"
+    if kind == "early dates":
+        return [caution(kind, f"{text}, before the origin.")]
+    if kind == "stand-in":
+        return [caution(kind, f"{text}; {as_unbounded(cells[rows[0]], rules)}.")]
+    keep = f" and {rules.say('missing', 'keep')}" if rules.missing == "error" else ""
+    cure = as_missing(name, values[:20], rules) + keep
+    return [caution(kind, f"{text}. If that is a slip, mend it. If it means missing, set {cure}.")]
 
 
-def on_alike_names(title: str, labels: Labels) -> list[Remark]:
-    """Point out names such as Leeds and "leeds.", or 7 and 007, which count as two."""
-    spellings: dict[str, str] = {}
-    for label in dict.fromkeys(labels.tolist()):
-        plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".0")
-        other = spellings.setdefault(" ".join(plain.split()).rstrip(".").lstrip("0"), label)
-        if other and other != label:
-            text = f"{title} has both {other!r:.60} and {label!r:.60}, which count as two."
-            return [caution("alike names", f"{text} If they are one, spell them alike.")]
-    return []
+def as_unbounded(end: float, rules: Rules) -> str:
+    """Advise on an end that may stand for infinity."""
+    ends = [int(x) if x.is_integer() else x for x in np.append(rules.unbounded, end).tolist()]
+    option = rules.say("unbounded", ends if len(ends) > 1 else ends[0])
+    return f"if {end:g} stands for an unbounded end, set {option}"
 
 
 def on_last_row(counts: Column, in_use: Bools, place: Place) -> list[Remark]:
@@ -117,12 +131,3 @@ def on_last_row(counts: Column, in_use: Bools, place: Place) -> list[Remark]:
         return []
     text = f"{place(int(rows[-1]), None)} has as many subjects as all the rows above it."
     return [caution("row of totals", f"{text} If it is their total, delete it.")]
-
-
-def rows_named(rows: Sequence[int], name: Callable[[int], str]) -> str:
-    """Write '2 rows (line 4; line 6)'."""
-    return f"{count_of(len(rows), 'row')} ({some_of(rows, 5, name, '; ')})"
-
-
-def _shortest(value: float) -> float:
-    return int(value) if value.is_integer() and abs(value) < 1e15 else value

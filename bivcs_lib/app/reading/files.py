@@ -1,87 +1,58 @@
 """Observations from a file."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import io
+import os
+import zipfile
+from pathlib import Path
+from typing import IO, Any
 
 from ..._support.progress import shows_progress
-from ...data.checks import closed_pair
-from ...data.observations import Observations, with_remarks
-from .delimited import csv_table
-from .rules import Codes, Columns, Origin, Rules, Unbounded
-from .tables import Table
-from .text import ZIP, Source, load, to_text
+from ...data.observations import Observations
+from ...data.rules import Rules, takes_options
+from .delimited import csv_table, to_text
+from .tables import MAX_BYTES, observations_of
 from .workbooks import workbook_table
+
+Source = str | os.PathLike[str] | IO[bytes]
 
 
 @shows_progress("reading the file")
-def read_csv(
-    path: Source,
-    *,
-    columns: Columns = None,
-    closed: str | Sequence[str] = "right",
-    missing: str = "error",
-    codes: Codes = None,
-    unbounded: Unbounded = (),
-    origin: Origin = None,
-    unit: str | None = None,
-    date_order: str | None = None,
-    near_ties: str = "merge",
-    decimal: str | None = None,
-    reversals: str = "error",
-    encoding: str | None = None,
-) -> Observations:
+@takes_options("sheet")
+def read_csv(path: Source, **options: Any) -> Observations:
     """Read observations from a file with the columns ``t,u,delta1,delta2`` or ``L1,R1,L2,R2``.
 
     The delimiter, the encoding and the decimal mark are detected. A title above the header, empty
     rows, row names and other columns are passed over. A million rows take about five seconds and
-    0.3 GB of memory, and a file may have up to 200 MB.
+    0.4 GB of memory, and a file may have up to 200 MB and ten million lines.
 
     Parameters
     ----------
     path : path, or a file opened in binary mode
+    encoding : str, optional
+        Needed if the file is not in UTF-8, UTF-16, UTF-32 or Windows-1252.
     columns, closed, missing, codes, unbounded, origin, unit, date_order, near_ties, decimal
         As for :meth:`Observations.from_frame`, and so is ``reversals``.
-    encoding : str, optional
-        Needed only if the names of the columns are in a code page other than Windows-1252.
 
     Raises
     ------
     ValueError
-        For anything wrong or ambiguous in the file, with the line, the column and the cause. Also
-        if the free memory would not do, which is known before any row is read.
+        For anything wrong or ambiguous in the file, with the line, the column and the cause.
     OSError
         If the file cannot be opened.
 
     Examples
     --------
-    >>> import io
     >>> read_csv(io.BytesIO(b"L1;R1;L2;R2\\n0;1,5;2;NA\\n"))
     Observations: 1 subject in 1 rectangle, read as (L1, R1] × (L2, R2]
       Read 1 blank or NA end as unbounded.
     """
-    rules = Rules(
-        columns, missing, codes, unbounded, origin, unit, date_order, near_ties, decimal, reversals
-    )
-    return from_table(csv_table(to_text(load(path), encoding), rules), closed)
+    rules = Rules(**options)
+    return observations_of(csv_table(to_text(load(path), rules), rules), rules)
 
 
 @shows_progress("reading the file")
-def read_excel(
-    path: Source,
-    *,
-    sheet: str | int | None = None,
-    columns: Columns = None,
-    closed: str | Sequence[str] = "right",
-    missing: str = "error",
-    codes: Codes = None,
-    unbounded: Unbounded = (),
-    origin: Origin = None,
-    unit: str | None = None,
-    date_order: str | None = None,
-    near_ties: str = "merge",
-    decimal: str | None = None,
-    reversals: str = "error",
-) -> Observations:
+@takes_options("encoding")
+def read_excel(path: Source, **options: Any) -> Observations:
     """Read observations from a sheet of an .xlsx workbook, by the rules of :func:`read_csv`.
 
     A formula counts by the value that the spreadsheet saved for it. Hidden rows are read like any
@@ -106,37 +77,36 @@ def read_excel(
 
     Examples
     --------
-    >>> import io, pandas as pd
+    >>> import pandas as pd
     >>> pd.DataFrame({"t": [2, 5], "delta": ["neg", "pos"]}).to_excel(file := io.BytesIO())
     >>> read_excel(io.BytesIO(file.getvalue()))
     Observations: 2 subjects in 2 rectangles, read as (L1, R1]
       There is a single event, X.
     """
-    rules = Rules(
-        columns, missing, codes, unbounded, origin, unit, date_order, near_ties, decimal, reversals
-    )
-    return from_table(workbook_table(load(path), sheet, rules), closed)
+    rules = Rules(**options)
+    return observations_of(workbook_table(load(path), rules), rules)
 
 
-def read_either(
-    source: Source, rules: Rules, sheet: str | None, encoding: str | None = None
-) -> Table:
+def read_either(source: Source, rules: Rules) -> Observations:
     """Read a CSV file or a workbook, whichever it is."""
-    raw = load(source)
-    if raw.startswith(ZIP):
-        return workbook_table(raw, sheet, rules)
-    text = to_text(raw, encoding)
-    del raw  # Its memory is needed for the cells.
-    if sheet:
-        raise ValueError(f"{rules.say('sheet', sheet)} is for a workbook, and this is a CSV file")
-    return csv_table(text, rules)
+    if zipfile.is_zipfile(io.BytesIO(raw := load(source))):
+        return observations_of(workbook_table(raw, rules), rules)
+    if rules.sheet:
+        raise ValueError(f"{rules.say('sheet', rules.sheet)} is for a workbook, not a CSV file")
+    return observations_of(csv_table(to_text(raw, rules), rules), rules)
 
 
-def from_table(table: Table, closed: str | Sequence[str]) -> Observations:
-    """Make the observations, whose ``rows`` are those of the table."""
-    pair, (ends, counts, rows) = closed_pair(closed), table.subjects
-    if not table.has_ends and pair != ("right", "right"):
-        raise ValueError("closed ends apply to intervals; in current status data, 1 means X ≤ t")
-    data = Observations._from_checked(ends, counts, pair, table.sampling, rows)
-    named = replace(data, event_names=table.event_names, time_names=table.time_names)
-    return with_remarks(replace(named, _sources=table.sources), table.notes)
+def load(source: Source) -> bytes:
+    """Return the bytes of a file, unless they are too many."""
+    if isinstance(source, str | os.PathLike):
+        with Path(source).open("rb") as file:
+            return load(file)
+    if not hasattr(source, "read") or not isinstance(source.read(0), bytes | bytearray):
+        raise ValueError("the file must be given as a path, or opened in binary mode")
+    raw = io.BytesIO()
+    while chunk := source.read(1 << 20):  # A pipe does not know its size.
+        if raw.write(chunk) and raw.tell() > MAX_BYTES:
+            raise ValueError(f"the file is larger than the limit of {MAX_BYTES // 10**6} MB")
+    if not raw.tell() and hasattr(source, "seekable") and source.seekable() and source.tell():
+        raise ValueError("the file is open at its end; go back to its start with seek(0)")
+    return raw.getvalue()

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._support.rows import LARGEST_WHOLE
+from ...data.rules import Rules
 from .cells import Cells
 from .headers import locate
-from .rules import Rules
-from .tables import Table, make_table
+from .tables import Table
 
 
 def frame_table(frame: Any, rules: Rules) -> Table:
@@ -18,27 +17,16 @@ def frame_table(frame: Any, rules: Rules) -> Table:
     if not is_pandas and not _is_frame_of("polars", frame):
         raise ValueError(f"frame must be a pandas or Polars DataFrame, not {type(frame).__name__}")
     header, index = list(frame.columns), frame.index if is_pandas else range(len(frame))
-    positions = locate(header, rules)
-    cells = {
-        ours: _from_pandas(frame.iloc[:, k]) if is_pandas else _from_polars(frame[:, k])
-        for ours, k in positions.items()
-    }
-    return make_table(header, positions, cells, lambda row, _: f"row {index[row]}", rules)
+    positions = locate(header, len(frame), rules)
+    columns = frame.iloc if is_pandas else frame
+    cells = {ours: _cells(columns[:, k]) for ours, k in positions.items()}
+    return Table(header, positions, cells, lambda row, _: f"row {index[row]}")
 
 
-def _from_pandas(series: Any) -> Cells:
-    """Whole numbers with a gap among them come as floats, which must not hide the largest."""
-    cells: Cells = series.to_numpy()
-    if cells.dtype.kind == "f" != series.dtype.kind and (abs(cells) >= LARGEST_WHOLE).any():
-        return np.asarray(series.astype(object))
-    return cells
-
-
-def _from_polars(series: Any) -> Cells:
-    """Floats keep their precision. Of the rest, NumPy's types would lose such things as a zone."""
-    if series.dtype.is_float():
-        return np.asarray(series.to_numpy())
-    return np.fromiter(series.to_list(), dtype=object)
+def _cells(series: Any) -> Cells:
+    """NumPy's other types would lose a time zone, or a large whole number beside a gap."""
+    is_plain = "float" in str(series.dtype).lower() or series.to_numpy().dtype.kind in "biu"
+    return np.asarray(series.to_numpy()) if is_plain else np.fromiter(series.to_list(), object)
 
 
 def _is_frame_of(package: str, frame: object) -> bool:

@@ -9,7 +9,7 @@ from ..._support.arrays import Bools
 from ..._support.phrases import count_of
 from ..._support.remark import Remark, caution, note
 from ..._support.rows import Column, ColumnPair, refuse
-from .rules import Rules
+from ...data.rules import Rules
 
 
 def settle_results(
@@ -17,7 +17,7 @@ def settle_results(
 ) -> list[Remark]:
     """Deal with missing times and results. No row can do without the ``vital`` columns."""
     in_use = counts.values != 0
-    unknown = np.array([_blank(time) | _blank(result) for time, result in events])
+    unknown = np.array([np.isnan(time.values) | np.isnan(result.values) for time, result in events])
     lost = _lost(np.asarray(unknown.all(axis=0)), counts, vital, rules)
     half_known = unknown.any(axis=0) & in_use & ~lost
     n_halves = int(half_known.sum())
@@ -25,9 +25,7 @@ def settle_results(
 
     if rules.missing == "error":
         advice = f"set {keep} to use whichever result a row has" if n_halves else _drop(rules)
-        for event in events:
-            for column in event:
-                refuse(_blank(column) & in_use, "{0.name} is missing", column, advice=advice)
+        _refuse_gaps([column for event in events for column in event], in_use, advice)
     if rules.missing == "drop":
         notes = _leave_out(lost | half_known, counts)
         if n_halves:
@@ -50,7 +48,7 @@ def settle_ends(
 ) -> list[Remark]:
     """Put an infinity in place of each blank end, and of each of the user's stand-ins."""
     # A row with no end at all is more likely a footer than a subject.
-    all_blank = np.all([_blank(end) for event in events for end in event], axis=0)
+    all_blank = np.all([np.isnan(end.values) for event in events for end in event], axis=0)
     lost = _lost(all_blank, counts, vital, rules)
     if rules.missing == "error":
         ends = "all four ends" if len(events) == 2 else "both ends"
@@ -60,35 +58,32 @@ def settle_ends(
     n_blank, n_stand_ins, in_use = 0, 0, counts.values > 0
     for left, right in events:
         for end, infinity in (left, -np.inf), (right, np.inf):
-            blank, stands_in = _blank(end), np.isin(end.values, rules.stand_ins)
+            blank, stands_in = np.isnan(end.values), np.isin(end.values, rules.stand_ins)
             end.values[blank | stands_in] = infinity
             n_blank += int((blank & in_use).sum())
             n_stand_ins += int((stands_in & in_use).sum())
-    if n_blank:
-        text = f"Read {count_of(n_blank, 'blank or NA end')} as unbounded."
-        notes.append(note("unbounded", text))
-    if rules.stand_ins.size:
-        listed = " or ".join(f"{value:g}" for value in rules.stand_ins)
-        text = f"Read {count_of(n_stand_ins, 'end')} of {listed} as unbounded."
-        notes.append(note("unbounded", text))
-    return notes
-
-
-def _blank(column: Column) -> Bools:
-    return np.isnan(column.values)
+    listed = " or ".join(f"{value:g}" for value in rules.stand_ins)
+    read = [count_of(n_blank, "blank or NA end")] if n_blank else []
+    read += [f"{count_of(n_stand_ins, 'end')} of {listed}"] if listed else []
+    return notes + [note("unbounded", f"Read {ends} as unbounded.") for ends in read]
 
 
 def _drop(rules: Rules) -> str:
     return f"set {rules.say('missing', 'drop')} to leave such rows out"
 
 
+def _refuse_gaps(columns: list[Column], in_use: Bools, advice: str) -> None:
+    for column in columns:
+        refuse(np.isnan(column.values) & in_use, "{0.name} is missing", column, advice=advice)
+
+
 def _lost(says_nothing: Bools, counts: Column, vital: list[Column], rules: Rules) -> Bools:
     """Find the rows of which nothing can be used."""
     in_use, lost = counts.values != 0, says_nothing.copy()
+    if rules.missing == "error":
+        _refuse_gaps(vital, in_use, f"fill it in, or {_drop(rules)}")
     for column in vital:
-        if rules.missing == "error":
-            refuse(_blank(column) & in_use, "{0.name} is missing", column, advice=_drop(rules))
-        lost |= _blank(column)
+        lost |= np.isnan(column.values)
     return np.asarray(lost & in_use)
 
 

@@ -1,32 +1,19 @@
-"""Which of a table's columns hold the data."""
+"""Which of a table's rows is its header, and which of its columns hold the data."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
+from typing import NamedTuple
+from unicodedata import normalize
 
-from .hints import is_worth_a_look, on_header
-from .roles import (
-    EVENTS,
-    EXTRAS,
-    FOLLOWED,
-    INTERVALS,
-    LAYOUTS,
-    NAMED,
-    SECOND,
-    SHORT,
-    STATUS,
-    UNUSED,
-    role_of,
-)
-from .rules import Rules
-from .wording import some_of
+from ...data.rules import Rules
+from . import roles
+from .roles import EXTRAS, FOLLOWED, INTERVALS, LAYOUTS, SECOND, SHORT, STATUS, role_of, seems
 
-# A column with one of these names is not ignored without being asked about.
-LIKE_COUNT = ("counts", "freq", "frequency")
 # The header must be among this many lines at the top.
 TITLE_LINES = 100
-# How well a header fits. One that lacks a column scores the number that it has, up to 2.
-ONE_EVENT, TWO_EVENTS = 3, 4
+# Of the columns that are not used, so many are looked at, and in a long table only so many cells.
+MOST_OTHERS, OTHER_CELLS = 100, 2_000_000
 
 # From our names to the table's.
 Layout = dict[str, object]
@@ -34,72 +21,98 @@ Layout = dict[str, object]
 
 def simplify(name: object) -> str:
     """Drop letter case, spaces and underscores."""
-    return "".join(str(name).split()).replace("_", "").casefold()
+    return "".join(normalize("NFC", str(name)).split()).replace("_", "").casefold()
 
 
-def score(header: Sequence[object], rules: Rules) -> int:
-    """Say how much a row looks like the header."""
-    present = set(map(simplify, header))
-    best = 0
-    for layout in _layouts(present, rules):
-        needed = [name for ours, name in layout.items() if role_of(ours) not in EXTRAS]
-        found = [simplify(name) in present for name in needed]
-        complete = TWO_EVENTS if len(found) >= 4 else ONE_EVENT
-        best = max(best, complete if all(found) else min(sum(found), ONE_EVENT - 1))
+class Header(NamedTuple):
+    """The row that looks most like a header, counting from 1, and the next few with any text."""
+
+    #: Of two, the one with more is the likelier. The first entry counts the events that it has.
+    merit: tuple[int, ...] = (-1,)
+    row: int = 1
+    names: Sequence[str] = ()
+    below: Sequence[list[str]] = ()
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether it has all the columns of some layout."""
+        return self.merit[0] > 0
+
+
+def find_header(top: Iterable[list[str]], rules: Rules, delimiter: str = "") -> Header:
+    """Take a row with the columns of a layout, or else the one with most words above some data."""
+    rows, best = [each for each in enumerate(top, start=1) if "".join(each[1]).strip()], Header()
+    for k, (number, names) in enumerate(rows):
+        below, present = [row for _, row in rows[k + 1 : k + 6]], set(map(simplify, names))
+        n_events = 0
+        for layout in _layouts(present, rules):
+            needed = [name for ours, name in layout.items() if role_of(ours) not in EXTRAS]
+            if present >= set(map(simplify, needed)):
+                n_events = max(n_events, min(len(needed) // 2, 2))
+        n_words = sum(bool(re.match(r"\W*[^\W\d]", name)) for name in names)
+        first = below[0] if below else []
+        lines_up = not delimiter or len(first) - len(names) in (0, 1)
+        has_data = lines_up and n_words > 1 and any(re.match(r"-?\.?\d", cell) for cell in first)
+        # A title has spaces too, so those count as a delimiter only if nothing else will do.
+        merit = n_events, bool(n_events or has_data), delimiter != " ", n_words
+        if merit > best.merit:
+            best = Header(merit, number, names, below)
+        if n_events == 2:
+            break
     return best
 
 
-def locate(header: Sequence[object], rules: Rules) -> dict[str, int]:
+def locate(header: Sequence[object], n_rows: int, rules: Rules) -> dict[str, int]:
     """Return the position of each column that is used or looked at, by our name for it."""
     simple = [simplify(name) for name in header]
     layout = _choose_layout(header, rules)
     _settle_counts(layout, header, rules)
     if isinstance(rules.origin, str) and simplify(rules.origin) in simple:
         layout["origin"] = rules.origin
-    if rules.by is not None:
-        if simplify(rules.by) not in simple:
-            raise ValueError(
-                f"there is no column for {rules.say('by', rules.by)}, among {_listed(header)}"
-            )
-        layout["group"] = rules.by
+    layout |= {f"covariate {name}": name for name in rules.by}
 
     positions = {}
     for ours, theirs in layout.items():
         if theirs is None:
             continue
         alike = [k for k, plain in enumerate(simple) if plain == simplify(theirs)]
-        if len(alike) > 1 and theirs in (*_given(rules).values(), rules.origin, rules.by):
+        if len(alike) > 1 and theirs in (*_given(rules).values(), rules.origin, *rules.by):
             alike = [k for k in alike if header[k] == theirs] or alike
-        if len(alike) != 1:
-            raise ValueError(
-                f"{len(alike)} columns are called {theirs!r}, letter case and spaces aside"
-            )
+        if not alike:
+            raise ValueError(f"there is no column {theirs!r}, among {roles.listed(header, 30)}")
+        if (n := len(alike)) > 1:
+            raise ValueError(f"{n} columns are called {theirs!r}, letter case and spaces aside")
         positions[ours] = alike[0]
-    others = [k for k in range(len(header)) if k not in positions.values()]
-    return positions | {f"{UNUSED} {k}": k for k in others if is_worth_a_look(header[k])}
+    others = [k for k in range(len(header)) if k not in positions.values() and simple[k]]
+    hint = re.compile("|".join(roles.SEEMS.values()))
+    others.sort(key=lambda k: not hint.fullmatch(roles.spelled(header[k])))
+    most = min(max(OTHER_CELLS // max(n_rows, 1), 4), MOST_OTHERS)
+    return positions | {f"{roles.UNUSED} {k}": k for k in others[:most]}
 
 
 def _settle_counts(layout: Layout, header: Sequence[object], rules: Rules) -> None:
     """Add a column of counts that is there, and refuse roles that do not go together."""
-    given = {ours for ours, theirs in layout.items() if theirs is not None}
-    if {"total", "delta2"} <= given:
+    given = {role_of(ours) for ours, theirs in layout.items() if theirs is not None}
+    if "entry" in given:
+        raise ValueError("delayed entry, or left truncation, cannot be allowed for")
+    if "total" in given and ("delta1" not in given or "delta2" in given):
         raise ValueError(
-            "positives out of totals tell of one event at a time; leave the second out with "
-            f"{rules.say('columns', {'u': None})}, or give the four counts n11, n10, n01 and n00"
+            "a total goes with t and delta, for one event at a time; leave a second out with "
+            f"{rules.adding('columns', {'u': None})}, or give the four counts n11 to n00"
         )
-    if given & {"total", "subject"} and "delta1" not in given:
-        raise ValueError("a total or a subject goes only with the columns t and delta")
+    if "subject" in given and not given & {"delta1", "status1"}:
+        raise ValueError("a subject goes only with the columns t and delta, or time and status")
     if {"total", "subject"} <= given or ("count" in given and given & {"total", "n11"}):
         raise ValueError("a row of totals, or of four counts, can have no count and no subject")
     if "total" in given:
         layout["positives"] = layout.pop("delta1")
     if "count" in layout or given & {"total", "n11"}:
         return
-    taken = [simplify(layout[ours]) for ours in given if role_of(ours) in EXTRAS]
+    taken = [simplify(theirs) for ours, theirs in layout.items() if role_of(ours) == "weight"]
     free = {simplify(name): name for name in header if simplify(name) not in taken}
     if "count" in free:
         layout["count"] = "count"
-    elif name := next((free[plain] for plain in free if plain in LIKE_COUNT), None):
+    elif name := next((free[plain] for plain in free if seems("count", plain)), None):
         use, ignore = (rules.say("columns", {"count": each}) for each in (name, None))
         raise ValueError(f"the column {name!r} looks like counts; set {use}, or else {ignore}")
 
@@ -115,8 +128,10 @@ def _given(rules: Rules) -> Layout:
     for name, theirs in list(given.items()):
         if theirs is None and name not in (*SECOND, *EXTRAS):
             raise ValueError(f"the column for {name} cannot be left out")
-        if name in NAMED and isinstance(theirs, list | tuple) and theirs:
-            given |= {f"{name} {k}" if k else name: each for k, each in enumerate(theirs)}
+        if name in roles.REPEATED:
+            listed = theirs if isinstance(theirs, list | tuple) else [theirs]
+            given |= {f"{name} {each}": each for each in listed if each is not None}
+            del given[name]
     return given
 
 
@@ -169,15 +184,35 @@ def _choose_layout(header: Sequence[object], rules: Rules) -> Layout:
     lacking, given = absent(nearest), _given(rules)
     fault = f"expected the columns {', '.join(STATUS)} or {', '.join(INTERVALS)}, but found"
     if given or len(lacking) < len(nearest):
-        listed = [f"{nearest[ours]!r} for {ours}" if ours in given else ours for ours in lacking]
+        listed = [f"{nearest[k]!r} for {role_of(k)}" if k in given else k for k in lacking]
         fault = f"there is no column {' or '.join(listed)}, among"
     example = rules.say("columns", {role_of(lacking[0]): "NAME"})
     hint = on_header(header, rules) if given.keys() <= {*STATUS, "count"} else ""
-    raise ValueError(f"{fault} {_listed(header)}; give your own names, as in {example}{hint}")
+    raise ValueError(
+        f"{fault} {roles.listed(header, 30)}; give your own names, as in {example}{hint}"
+    )
 
 
-def _listed(header: Sequence[object]) -> str:
-    return some_of(header, 30, lambda name: repr(str(name)[:40]))
+def on_header(header: Sequence[object], rules: Rules) -> str:
+    """End an error on missing columns with the layout that the names suggest, if any."""
+    # A column of events is safer than one of censoring, whose 1 may mean either.
+    in_order = sorted(header, key=lambda name: seems("censored", name))
+    total, positives, time, status = (
+        next((name for name in in_order if seems(kind, name)), None)
+        for kind in ("total", "positives", "time", "status")
+    )
+    if {str(name).strip().lower() for name in header} >= set(roles.FOUR_COUNTS):
+        given: Layout = {"t": "NAME"} | {ours: ours for ours in roles.FOUR_COUNTS}
+        return f". For the four counts of two events, set {rules.say('columns', given)}"
+    if total and positives:
+        given = {"t": "NAME", "delta": positives, "total": total}
+        return f". For positives out of totals, set {rules.say('columns', given)}"
+    if time and status:
+        cure = rules.say("columns", {"time": time, "status": status})
+        if seems("censored", status):
+            cure += f" and, if 1 means censored, {rules.adding('codes', {status: {1: 0, 0: 1}})}"
+        return f". For right-censored times, as in R's Surv, set {cure}"
+    return ""
 
 
 def own_names(used: Mapping[str, str]) -> tuple[tuple[str, str], tuple[str, str]]:
@@ -194,7 +229,7 @@ def own_names(used: Mapping[str, str]) -> tuple[tuple[str, str], tuple[str, str]
             first, second = (re.findall(r"[^\W_]+", own[end]) for end in (left, right))
             shared = " ".join(word for word in first if word in second)
             events[axis] = shared if re.search(r"[^\W\d]", shared) else events[axis]
-        for time, result in EVENTS[axis], FOLLOWED[2 * axis : 2 * axis + 2]:
+        for time, result in roles.EVENTS[axis], FOLLOWED[2 * axis : 2 * axis + 2]:
             events[axis], times[axis] = own.get(result, events[axis]), own.get(time, times[axis])
     if "positives" in own and simplify(own["positives"]) not in ("delta", "delta1"):
         events[0] = own["positives"]

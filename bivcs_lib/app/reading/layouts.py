@@ -52,11 +52,13 @@ def to_subjects(
         return _by_results(events, counts, cells)
     if "L1" in numbers:
         return Subjects(interval_ends(events, counts), counts, rows)
-    ends = status_ends(events, counts)
-    if "time1" in numbers:  # An event that happened did so at its very time.
-        for left, (time, _) in zip(ends[::2], events, strict=True):
-            np.copyto(left, time.values, where=np.isfinite(time.values))
-    return Subjects(ends, counts, rows)
+    return Subjects(status_ends(events, counts), counts, rows)
+
+
+def make_exact(subjects: Subjects) -> None:
+    """Put each event that has happened at its very time, in place."""
+    for left, right in zip(subjects.ends[::2], subjects.ends[1::2], strict=True):
+        np.copyto(left, right, where=np.isfinite(right))
 
 
 def _by_results(

@@ -2,12 +2,12 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
+from typing import Any
 
 from ..._support.phrases import count_of
 from ..._support.remark import Remark, note
 from ..._support.rows import RowError
 from .cells import Cells
-from .markup import Merge
 from .roles import COUNTED, INTERVALS, RESULTS, UNUSED, role_of
 
 # Across columns, a cell holds only for those of its own kind: a time is no result.
@@ -20,23 +20,23 @@ def fill_merged(
     positions: Mapping[str, int],
     titles: Mapping[str, str],
     numbers: list[int],
-    merges: list[Merge],
+    merges: list[Any],
 ) -> list[Remark]:
-    """Copy each merged cell into the blanks that it covers, in place.
+    """Copy each of openpyxl's merged cells into the blanks that it covers, in place.
 
     The rows have these ``numbers`` in the sheet. No empty row is among them, so a subject who is
     two rows tall stays one subject.
     """
     n_filled, under_counts = 0, []
-    for merge in merges:
-        first, stop = bisect_left(numbers, merge.top), bisect_right(numbers, merge.bottom)
-        if first == stop or numbers[first] != merge.top:
+    for left, top, right, bottom in (merge.bounds for merge in merges):
+        first, stop = bisect_left(numbers, top), bisect_right(numbers, bottom)
+        if first == stop or numbers[first] != top:
             continue  # It is a title, a name in the header, or empty.
-        own = [ours for ours, k in positions.items() if k == merge.left]
+        own = [ours for ours, k in positions.items() if k + 1 == left]
         if not own or (value := cells[own[0]][first]) in EMPTY:
             continue
         alike = {*own, *(ours for kind in ALIKE if own[0] in kind for ours in kind)}
-        covered = [ours for ours in alike if merge.left <= positions.get(ours, -1) <= merge.right]
+        covered = [ours for ours in alike if left <= positions.get(ours, -1) + 1 <= right]
         blanks = [(k, row) for k in covered for row in range(first, stop) if cells[k][row] in EMPTY]
         for ours, row in blanks:
             if ours in COUNTED:

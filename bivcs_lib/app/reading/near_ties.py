@@ -7,8 +7,8 @@ import numpy as np
 from ..._support.arrays import Bools
 from ..._support.remark import Remark, note
 from ..._support.rows import Column
+from ...data.rules import Rules
 from ...diagnostics.noise import DOUBLE, SINGLE, as_typed, was_short, without_noise
-from .rules import Rules
 
 
 def remove_noise(

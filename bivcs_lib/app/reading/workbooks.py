@@ -1,235 +1,194 @@
 """A sheet of an Excel workbook (.xlsx) as a table. openpyxl reads the file."""
 
 import io
+import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._support.memory import require_memory
-from ..._support.phrases import count_of
+from ..._support.phrases import count_of, some_of
 from ..._support.remark import Remark, caution, note
 from ..._support.rows import LARGEST_WHOLE, rows_called
-from .headers import ONE_EVENT, TITLE_LINES, locate, score
-from .markup import Merge, hidden_and_uncomputed, merged_cells
+from ...data.rules import Rules
+from .cells import title_of
+from .headers import TITLE_LINES, Header, find_header, locate
 from .merges import fill_merged
 from .roles import UNUSED, role_of
-from .rules import Rules
-from .tables import Table, make_table, title_of, with_empty_rows
-from .text import MAX_BYTES, SMALLER_FILE, ZIP, refuse_other_formats
-from .wording import some_of
+from .tables import MAX_BYTES, Table
 
-# The measured peak, rounded up, for each byte of the unpacked workbook.
-BYTES_PER_BYTE = 5
-STRICT = b"http://purl.oclc.org/ooxml/spreadsheetml/main"
-
-Row = list[object]
+# The version of Excel's engine that programs claim if they compute no formulas themselves.
+NO_ENGINE = 124519
 
 
-class SheetHeader(NamedTuple):
-    """The row of a sheet that looks most like the header, counting from 1."""
+class Contents(NamedTuple):
+    """A sheet. Its rows count from 1 and its columns from 0, and a row ends with its last cell."""
 
-    sheet: str
-    row: int
-    names: list[str]
-    score: int
-    #: The merged cells of the whole sheet.
-    merges: list[Merge]
+    rows: dict[int, list[Any]]
+    merges: list[Any]
+    hidden: set[int]
+    #: The row and the column of each formula that has no value.
+    uncomputed: list[tuple[int, int]]
 
 
-def workbook_table(raw: bytes | bytearray, sheet: str | int | None, rules: Rules) -> Table:
+def workbook_table(raw: bytes, rules: Rules) -> Table:
     """Find the sheet and its header, and take the columns. An error names the sheet and cell."""
     from openpyxl.utils import get_column_letter
 
-    book_xml = _check_archive(raw)
+    name, notes = _choose_sheet(headers_of(raw, rules), rules)
     with _opened(raw) as book:
-        header, notes = _choose_sheet(book, sheet, rules)
-        with _damage_reported():
-            hidden, uncomputed = hidden_and_uncomputed(_xml_of(book[header.sheet]), book_xml)
-        positions = _locate(header, uncomputed, rules)
-        used = [k for ours, k in positions.items() if role_of(ours) != UNUSED]
-        if bare := [(number, k) for number, k in uncomputed if number > header.row and k in used]:
-            raise ValueError(_on_uncomputed(header, bare))
-        numbers, kept, n_empty = _read_body(book[header.sheet], header, list(positions.values()))
+        rows, merges, hidden, uncomputed = _contents(book, name)
+    header = find_header(_top(rows.values(), merges), rules)
 
-    cells = {ours: kept[:, j] for j, ours in enumerate(positions)}
+    def refuse_formulas(cells: list[tuple[int, int]]) -> None:  # They would pass for blanks or 0.
+        if cells:
+            listed = some_of(cells, 8, lambda cell: f"{get_column_letter(cell[1] + 1)}{cell[0]}")
+            raise ValueError(
+                f"sheet {name!r} has formulas with no value, in {listed}; open the workbook in a "
+                "spreadsheet and save it (in LibreOffice, first press Ctrl+Shift+F9). "
+                "If all its formulas really give 0, save it as CSV"
+            ) from None
+
+    try:
+        positions = locate(header.names, len(rows), rules)
+    except ValueError as error:
+        refuse_formulas([cell for cell in uncomputed if cell[0] <= max(header.row, 1)])
+        fault = f", row {header.row}: {error}" if any(header.names) else " is empty"
+        raise ValueError(f"sheet {name!r}{fault}") from None
+    used = {k for ours, k in positions.items() if role_of(ours) != UNUSED}
+    refuse_formulas([(number, k) for number, k in uncomputed if number > header.row and k in used])
+
+    numbers = [k for k, row in rows.items() if k > header.row and any(map(_text, row))]
+    cells = {
+        ours: np.array([rows[k][j] if j < len(rows[k]) else None for k in numbers], dtype=object)
+        for ours, j in positions.items()
+    }
     titles = {ours: title_of(header.names[k]) for ours, k in positions.items()}
     letters = {titles[ours]: get_column_letter(k + 1) for ours, k in positions.items()}
 
     def place(row: int, title: str | None) -> str:
         where = f"cell {letters[title]}" if title in letters else "row "
-        return f"sheet {header.sheet!r}, {where}{numbers[row]}"
+        return f"sheet {name!r}, {where}{numbers[row]}"
 
     with rows_called(place):
-        notes += fill_merged(cells, positions, titles, numbers, header.merges)
+        notes += fill_merged(cells, positions, titles, numbers, merges)
     if n_hidden := len(hidden.intersection(numbers)):
         text = f"Read {count_of(n_hidden, 'row')} that the sheet hides or filters out."
         notes.append(note("hidden rows", text))
-    table = with_empty_rows(make_table(header.names, positions, cells, place, rules), n_empty)
-    return table._replace(notes=(*notes, *table.notes))
+    # Empty rows at the end do not count, since a sheet has those without end.
+    n_empty = numbers[-1] - header.row - len(numbers) if numbers else 0
+    return Table(header.names, positions, cells, place, n_empty, notes)
 
 
-def top_rows(raw: bytes | bytearray) -> dict[str, tuple[bool, list[list[str]]]]:
-    """Return whether each sheet is visible, and its rows that may hold the header, as text."""
-    _check_archive(raw)
+def headers_of(raw: bytes, rules: Rules) -> dict[str, tuple[str, Header]]:
+    """Return, for each sheet, whether it is "visible" or how it is hidden, and its header."""
     with _opened(raw) as book:
-        return {
-            s.title: (s.sheet_state == "visible", [row.names for row in _candidates(s, Rules())])
-            for s in book.worksheets
-            if s.sheet_state != "veryHidden"
-        }
-
-
-def _check_archive(raw: bytes | bytearray) -> bytes:
-    """Refuse what is no workbook, or would unpack to too much. Return the XML of its settings."""
-    if not raw.startswith(ZIP):
-        refuse_other_formats(raw)
-        raise ValueError("the file is not an .xlsx workbook; for a CSV file, use read_csv")
-    with _damage_reported(), zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        sizes = {item.filename: item.file_size for item in archive.infolist()}
-    if "xl/workbook.xml" not in sizes:
-        raise ValueError("the file is a zip archive, but no .xlsx workbook; save it as one, or CSV")
-    size = sum(sizes.values())
-    if size > MAX_BYTES:
-        raise ValueError(f"unpacked, the workbook is above the limit of {MAX_BYTES // 10**6} MB")
-    require_memory(BYTES_PER_BYTE * size, f"a workbook of {size / 1e6:,.0f} MB", SMALLER_FILE)
-    with _damage_reported(), zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        book_xml = archive.read("xl/workbook.xml")
-    if STRICT in book_xml:
-        raise ValueError(
-            'the workbook is a "Strict Open XML Spreadsheet", which cannot be read; '
-            'save it as an ordinary "Excel Workbook (.xlsx)", or as CSV'
-        )
-    return book_xml
+        tops = {sheet: _top(_rows(sheet)) for sheet in book.worksheets}
+        if not tops:
+            raise ValueError("it has no sheet")
+    return {each.title: (each.sheet_state, find_header(top, rules)) for each, top in tops.items()}
 
 
 @contextmanager
-def _damage_reported() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # The readers of zip and XML have many kinds of their own.
-        raise ValueError(f"the workbook is damaged ({error})") from None
-
-
-def _opened(raw: bytes | bytearray) -> Any:
+def _opened(raw: bytes) -> Iterator[Any]:
     """Open a workbook for a ``with`` block, to read the saved values of its formulas."""
     from openpyxl import load_workbook
 
-    with _damage_reported():
-        return closing(load_workbook(io.BytesIO(raw), read_only=True, data_only=True))
+    try:
+        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).filelist)
+        if size > MAX_BYTES:
+            raise ValueError(f"unpacked, it is above the limit of {MAX_BYTES // 10**6} MB")
+        with (
+            warnings.catch_warnings(action="ignore"),  # They are about saving it again.
+            closing(load_workbook(io.BytesIO(raw), read_only=True, data_only=True)) as book,
+        ):
+            yield book
+    except Exception as error:  # The readers of zip and XML have many kinds of their own.
+        raise ValueError(
+            f"the file cannot be read as a workbook ({error}); save it as CSV, or as an ordinary "
+            '.xlsx workbook that has no password and is not "Strict Open XML". In Python, a CSV '
+            "file needs read_csv"
+        ) from None
 
 
-def _xml_of(sheet: Any) -> bytes:
-    with sheet._get_source() as file:  # openpyxl has no public way to find a sheet's file.
-        return bytes(file.read())
-
-
-def _rows(sheet: Any) -> Iterator[tuple[int, Row]]:
-    """Yield each row after its number. A row ends with its last cell, and may have none."""
+def _rows(sheet: Any) -> Iterator[list[Any]]:
     sheet.reset_dimensions()  # Some programs state a wrong size, which would cut rows off.
-    with _damage_reported():
-        for number, row in enumerate(sheet.iter_rows(), start=1):
-            yield number, [_value(cell.value) for cell in row]
+    return (list(map(_value, row)) for row in sheet.iter_rows())
 
 
-def _value(cell: object) -> object:
-    """A sheet's numbers are floats, though openpyxl makes integers of the whole ones."""
-    return float(cell) if type(cell) is int and abs(cell) > LARGEST_WHOLE else cell
+def _contents(book: Any, name: str) -> Contents:
+    """Read the values, and then ask openpyxl's parser for the rest.
+
+    Its full workbook would tell of these too, but makes an object for each cell that a merged one
+    covers, and a sheet has billions.
+    """
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    sheet = book[name]
+    rows = dict(enumerate(_rows(sheet), start=1))
+    with sheet._get_source() as source:
+        parser = WorkSheetParser(source, sheet._shared_strings)
+        cells = (cell for _, row in parser.parse() for cell in row)
+        formulas = [(cell["row"], cell["column"] - 1) for cell in cells if cell["data_type"] == "f"]
+
+    values = {(number, k): rows[number][k] for number, k in formulas}
+    # XlsxWriter stores 0 for every formula.
+    are_zeros = getattr(book.calculation, "calcId", 0) == NO_ENGINE and set(values.values()) == {0}
+    return Contents(
+        rows,
+        list(parser.merged_cells.mergeCell) if parser.merged_cells else [],
+        {int(k) for k, row in parser.row_dimensions.items() if row.get("hidden") in ("1", "true")},
+        [cell for cell, value in values.items() if value is None or are_zeros],
+    )
 
 
-def _choose_sheet(
-    book: Any, wanted: str | int | None, rules: Rules
-) -> tuple[SheetHeader, list[Remark]]:
-    """Return the header of the sheet that is asked for, or of the only one with the columns.
+def _value(cell: Any) -> object:
+    if cell.data_type == "str":  # A formula whose value is an empty text, and so not None.
+        return ""
+    # A sheet's numbers are floats, though openpyxl makes integers of the whole ones.
+    return float(x) if type(x := cell.value) is int and abs(x) > LARGEST_WHOLE else x
+
+
+def _text(cell: object) -> str:
+    return "" if cell is None else str(cell).strip()
+
+
+def _top(rows: Iterable[list[Any]], merges: Sequence[Any] = ()) -> list[list[str]]:
+    """Return the first rows as text. A merged name holds for each row of a header of several."""
+    top = [list(map(_text, row)) for row in islice(rows, TITLE_LINES)]
+    for k, first, last in ((each.min_col - 1, each.min_row, each.max_row) for each in merges):
+        if first <= len(top) and k < len(top[first - 1]):
+            for row in top[first:last]:
+                row += [""] * (k + 1 - len(row))
+                row[k] = row[k] or top[first - 1][k]
+    return top
+
+
+def _choose_sheet(sheets: dict[str, tuple[str, Header]], rules: Rules) -> tuple[str, list[Remark]]:
+    """Return the sheet that is asked for, or the only one with the columns.
 
     A hidden sheet is taken only if no visible one has them. A very hidden one, which no menu of
     the spreadsheet shows, must be asked for.
     """
-    states = {sheet.title: sheet.sheet_state for sheet in book.worksheets}
-    sheets = [s for k, s in enumerate(book.worksheets) if wanted in (None, k, s.title)]
-    if not sheets:
-        raise ValueError(f"there is no sheet {wanted!r}, among {', '.join(map(repr, states))}")
-    headers = [max(_candidates(sheet, rules), key=_merit) for sheet in sheets]
-    fitting = [header for header in headers if header.score >= ONE_EVENT]
-    filled = fitting or [header for header in headers if any(header.names)]
-    for state in "visible", "hidden":
-        if those := [header for header in filled if states[header.sheet] == state]:
-            break
-    if fitting and len(those) > 1:
-        listed = ", ".join(repr(header.sheet) for header in those)
-        example = rules.say("sheet", those[0].sheet)
-        raise ValueError(f"the sheets {listed} all have the columns; choose one, as in {example}")
+    names = [name for k, name in enumerate(sheets) if rules.sheet in (None, k, name)]
+    if not names:
+        raise ValueError(f"there is no sheet {rules.sheet!r}, among {', '.join(map(repr, sheets))}")
 
-    best = max(those or headers, key=_merit)
-    which, option = f"the sheet {best.sheet!r}", rules.say("sheet", best.sheet)
-    if wanted is None and states[best.sheet] != "visible":
-        text = f"no visible sheet has the columns. If {which} is meant, set {option}"
-        if states[best.sheet] == "veryHidden":
+    def rank(name: str) -> tuple[bool, bool, bool, bool]:
+        state, header = sheets[name]
+        return header.is_complete, any(header.names), state == "visible", state == "hidden"
+
+    best = max(names, key=lambda name: (rank(name), sheets[name][1].merit))
+    (state, header), option = sheets[best], rules.say("sheet", best)
+    if header.is_complete and len(rivals := [k for k in names if rank(k) == rank(best)]) > 1:
+        listed = ", ".join(map(repr, rivals))
+        raise ValueError(f"the sheets {listed} all have the columns; choose one, as in {option}")
+    if rules.sheet is None and state != "visible":
+        text = f"no visible sheet has the columns. If the sheet {best!r} is meant, set {option}"
+        if state == "veryHidden":
             raise ValueError(f'{text}; it is "very hidden", and is not read unasked')
         return best, [caution("hidden sheet", f"{text}; it is hidden, and was read.")]
-    return best, [note("sheet", f"Read {which}, of {len(states)}.")] if len(states) > 1 else []
-
-
-def _candidates(sheet: Any, rules: Rules) -> list[SheetHeader]:
-    with _damage_reported():
-        merges = merged_cells(_xml_of(sheet))
-    tall = [merge for merge in merges if merge.top < min(merge.bottom, TITLE_LINES)]
-    candidates = [SheetHeader(sheet.title, 1, [], 0, merges)]
-    for number, row in islice(_rows(sheet), TITLE_LINES):
-        names = ["" if cell is None else str(cell).strip() for cell in row]
-        above = candidates[-1].names
-        for k in (m.left for m in tall if m.top < number <= m.bottom and m.left < len(above)):
-            names += [""] * (k + 1 - len(names))
-            names[k] = names[k] or above[k]  # A name holds for each row of a header of several.
-        candidates.append(SheetHeader(sheet.title, number, names, score(names, rules), merges))
-    return candidates
-
-
-def _merit(header: SheetHeader) -> tuple[int, int]:
-    """Of rows that score alike, prefer one with several cells to a title."""
-    return header.score, min(sum(map(bool, header.names)), 3)
-
-
-def _read_body(sheet: Any, header: SheetHeader, used: list[int]) -> tuple[list[int], Any, int]:
-    """Return the numbers of the rows below the header, their cells in use, and the empty rows.
-
-    Empty rows at the end do not count, since a sheet has those without end.
-    """
-    numbers, cells = [], []
-    for number, row in islice(_rows(sheet), header.row, None):
-        if any(cell is not None and str(cell).strip() for cell in row):
-            numbers.append(number)
-            cells += [row[k] if k < len(row) else None for k in used]
-    n_empty = numbers[-1] - header.row - len(numbers) if numbers else 0
-    return numbers, np.array(cells, dtype=object).reshape(-1, len(used)), n_empty
-
-
-def _locate(header: SheetHeader, uncomputed: list[tuple[int, int]], rules: Rules) -> dict[str, int]:
-    """Find the columns. If that fails, their names may be formulas."""
-    try:
-        return locate(header.names, rules)
-    except ValueError as error:
-        fault = f", row {header.row}: {error}" if any(header.names) else " is empty"
-    if above := [(number, k) for number, k in uncomputed if number <= header.row]:
-        fault += f". But in {_on_uncomputed(header, above)}"
-    raise ValueError(f"sheet {header.sheet!r}{fault}")
-
-
-def _on_uncomputed(header: SheetHeader, cells: list[tuple[int, int]]) -> str:
-    """Name the formulas that have no value. They would pass for blanks, or for zeros."""
-    from openpyxl.utils import get_column_letter
-
-    def name(cell: tuple[int, int]) -> str:
-        return f"{get_column_letter(cell[1] + 1)}{cell[0]}"
-
-    (number, k), *others = cells
-    what = title_of(header.names[k]) if number > header.row else "there"
-    like = f", like {some_of(others, 8, name)}" if others else ""
-    return (
-        f"sheet {header.sheet!r}, cell {name(cells[0])}: {what} is a formula with no value{like}; "
-        "open the workbook in a spreadsheet and save it (in LibreOffice, first recalculate it with "
-        "Ctrl+Shift+F9, or any zeros stay)"
-    )
+    return best, [note("sheet", f"Read the sheet {best!r}, of {len(sheets)}.")] * (len(sheets) > 1)

@@ -29,8 +29,8 @@ ESTIMATES = (
 SURVEY = (
     "The estimates use any sampling weights, but counts of subjects do not. Each critical value "
     "and test statistic is scaled by its own design effect (after Rao and Scott 1984), and "
-    "referred to Student's law. Resamples draw whole clusters. Strata are ignored, which usually "
-    "errs on the wide side."
+    "referred to Student's law, with as many degrees of freedom as clusters less strata. A group "
+    "keeps the design of the whole survey. Resamples draw whole clusters, within any strata."
 )
 ASSOCIATION = (
     "The test of independence sums the products of each subject's two residuals, from margins that "

@@ -1,57 +1,39 @@
-"""Options as they are written on the command line and in the upload form, and lists in messages.
+"""Options as text, as they are typed on the command line and into the form.
 
-A message tells its reader what to set in the way that this reader would set it. The command and the
-form take text, so this module reads that too. There, a backslash makes a comma or a colon plain.
+There, a backslash makes a comma or a colon plain.
 """
 
 import re
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from .fields import ENDS, FIELDS, NO_COLUMN, SHAPES
-from .roles import NAMED, SHORT
+from .._support.remark import Wording
+from ..data.rules import OPTIONS, Rules
+from .reading.roles import REPEATED
 
 
-def some_of(items: Sequence[Any], most: int, write: Callable[[Any], str], mark: str = ", ") -> str:
-    """Write the first few items of a list, and say how many more there are."""
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return mark.join(map(write, items[:most])) + more
+def rules_from_text(typed: Mapping[str, Any], say: Wording, **others: Any) -> Rules:
+    """Make the rules from what was typed, by name. An option that is blank has its default."""
+    parsers: dict[str, Any] = {"columns": parse_columns, "codes": parse_codes}
+    parsers |= {"unbounded": parse_numbers, "closed": parse_closed}
+    options = {}
+    for name in filter(typed.get, OPTIONS):
+        try:
+            options[name] = parsers.get(name, str)(typed[name])
+        except ValueError as error:
+            raise ValueError(f"{say(name, typed[name])} {error}") from None
+    return Rules(**(options | others), say=say)
 
 
 def in_command(name: str, value: object) -> str:
     """Write ``--missing keep``."""
-    text = _as_text(value)
+    text = as_text(value)
     return f"--{name.replace('_', '-')}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"
 
 
-def in_form(name: str, value: object, picked: Mapping[str, object] | None = None) -> str:
-    """Write ``'keep' under "Missing values"``. Columns that are already ``picked`` are left out."""
-    if name == "columns" and isinstance(value, Mapping):
-        return _as_picks(value, picked or {})
-    if name == "coarsen":
-        return f'the box "{FIELDS[name].label}"'
-    if name == "closed":
-        value = next(brackets for brackets, ends in ENDS.items() if ends == value)
-    if name == "origin" and re.fullmatch(r"\d{4}-\d\d-\d\d", str(value)):
-        name = "origin date"
-    text = "a column" if value in ("NAME", "COLUMN") else repr(_as_text(value))
-    return f'{text} under "{FIELDS[name].label if name in FIELDS else name}"'
-
-
-def _as_picks(columns: Mapping[str, object], picked: Mapping[str, object]) -> str:
-    """Say what to pick for each role, after the layout if they need another."""
-    long = {short: ours for ours, short in SHORT.items()}
-    roles = {long.get(ours, ours): theirs for ours, theirs in columns.items()}
-    picks = {ours: theirs for ours, theirs in roles.items() if (ours, theirs) not in picked.items()}
-    for layout, own in SHAPES.items():
-        if picks.keys() & own & {"total", "n11", "time1"}:
-            roles["positives"] = roles.get("delta1")
-            picks = {"layout": layout} | {ours: roles[ours] for ours in own if roles.get(ours)}
-    return ", ".join(in_form(ours, theirs or NO_COLUMN) for ours, theirs in picks.items())
-
-
-def _as_text(value: object) -> str:
+def as_text(value: object) -> str:
+    """Write an option's value as it would be typed."""
     if isinstance(value, tuple | list):
         return ",".join(f"{each:g}" if isinstance(each, float) else str(each) for each in value)
     if not isinstance(value, Mapping):
@@ -83,17 +65,17 @@ def _split(text: str, mark: str) -> list[str]:
 def parse_columns(text: str) -> dict[str, object]:
     """Read "t=age,u=age" as a mapping. Nothing after the sign, as in "count=", gives None.
 
-    A cluster or a subject may be given several times, for its several columns.
+    Some roles may be given several times, for their several columns.
     """
     columns: dict[str, Any] = {}
     for ours, sign, theirs in (part.partition("=") for part in _split(text, ",") if part.strip()):
         if not sign:
             raise ValueError("must look like t=age,u=age")
         ours, name = ours.strip(), _unescaped(theirs) or None
-        if name and ours.lower() in NAMED:
-            columns[ours] = [*(columns.get(ours) or []), name]
-        else:
-            columns[ours] = name
+        if name and ours.lower() in REPEATED:
+            columns[ours] = list(dict.fromkeys([*(columns.get(ours) or []), name]))
+        elif columns.setdefault(ours, name) != name:
+            raise ValueError(f"gives {ours} twice")
     return columns
 
 
@@ -115,6 +97,13 @@ def parse_codes(text: str) -> dict[object, object]:
         else:
             codes[code] = value
     return codes | by_column
+
+
+def parse_closed(text: str) -> str | list[str]:
+    """Read "both" or "right,both"."""
+    if not re.fullmatch("(right|both)(,(right|both))?", text):
+        raise ValueError("must be right, both or a pair of them")
+    return text.split(",") if "," in text else text
 
 
 def parse_names(text: str) -> list[str]:
