@@ -279,6 +279,12 @@ def survey_sizes(run: Run) -> Files:
     return {"survey_sizes": run.cells(surveys.hits, surveys.HIT_COLUMNS, *cases)}
 
 
+def survey_strata(run: Run) -> Files:
+    """The same intervals for clusters within strata, and for a subgroup."""
+    cases = surveys.POPULATIONS, surveys.STRATIFIED
+    return {"survey_strata": run.cells(surveys.hits, surveys.HIT_COLUMNS, *cases)}
+
+
 def survey_tests(run: Run) -> Files:
     """Tests of true hypotheses, where neighbours are most alike."""
     cases = surveys.POPULATIONS[1:2], surveys.DESIGNS
@@ -320,6 +326,7 @@ STUDIES = {
     "group_hits": (group_hits, {50: 100, 500: 100}),
     "survey_hits": (survey_hits, {30: 400}),
     "survey_sizes": (survey_sizes, {12: 400, 70: 400}),
+    "survey_strata": (survey_strata, {30: 400}),
     "survey_tests": (survey_tests, {30: 200}),
     "survey_resamples": (survey_resamples, {30: 200}),
     "infection": (infection, {300: 200, 3000: 200}),
