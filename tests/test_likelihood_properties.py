@@ -13,6 +13,7 @@ from samples import load, rebuild, tied_data
 from threadpoolctl import threadpool_limits
 
 import bivcs_lib as bivcs
+from bivcs_lib.data.observations import with_totals
 from bivcs_lib.inference import bands, ends, profile
 
 TOLERANCE, ROUGH = 1e-4, 1e-3
@@ -184,7 +185,7 @@ def test_shapes_nan_and_the_ends_of_the_plane(cmv_fit):
 
 
 def test_a_smooth_curve_must_come_from_the_same_subjects(cmv, cmv_fit):
-    for other in replace(cmv, counts=cmv.counts[::-1]), replace(cmv, weights=1.0 * cmv.counts):
+    for other in replace(cmv, counts=cmv.counts[::-1]), with_totals(cmv, cmv.counts**2.0):
         with pytest.raises(ValueError, match="for the same data"):
             bivcs.margin_table(cmv_fit, [3], smooth=bivcs.smle(bivcs.mle(other), bandwidth=3))
     assert "smooth" in bivcs.margin_table(cmv_fit, [3], smooth=bivcs.smle(bivcs.mle(cmv)))

@@ -324,7 +324,7 @@ class Observations(Immutable):
 
     @property
     def covariates(self) -> dict[str, NDArray[Any]]:
-        """Each row's value of each covariate: a number or NaN, or else a name or ""."""
+        """The values of each covariate, which are numbers or names. A gap is NaN or empty."""
         return {k.removeprefix(COVARIATE): v for k, v in self._traits.items() if k not in DESIGN}
 
     @property
