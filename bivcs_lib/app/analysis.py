@@ -98,7 +98,7 @@ class Analysis:
             remarks = [each for each in remarks if each.kind != "few clusters"] + [self.too_small]
         return remarks
 
-    @property
+    @cached_property
     def too_small(self) -> Remark | None:
         """The caution on a group that has too few subjects or clusters for any finding."""
         n = self.data.n_subjects

@@ -77,14 +77,19 @@ class Design:
         return Units(which, sizes, strata, drawn)
 
     def _names(self, role: str) -> Labels:
-        blanks = (np.zeros(len(data.counts), StringDType()) for data in self.samples)
-        pairs = zip(self.samples, blanks, strict=True)
-        return np.concatenate([data._traits.get(role, blank) for data, blank in pairs])
+        return np.concatenate(
+            [d._traits.get(role, np.zeros(len(d.counts), StringDType())) for d in self.samples]
+        )
 
     @property
     def n_clusters(self) -> int:
         """The number of clusters that these subjects are in."""
         return int(self.units.sizes.sum())
+
+    @property
+    def n_drawn(self) -> int:
+        """The number in the whole survey, of which these subjects may be a part."""
+        return max(self.n_clusters, *(sum(data._drawn.values()) for data in self.samples))
 
     @cached_property
     def kept(self) -> float:
@@ -156,7 +161,8 @@ class Design:
 
         A survey draws one fewer in each, and scales them up, or the variance would be too small.
         """
-        require_clusters(self.n_clusters if self.is_survey else 2)
+        if self.is_survey:
+            require_clusters(self.n_clusters)
         which, sizes, strata, drawn = self.units
         times = np.zeros(len(sizes))
         while not times.any():  # A small group may lie in none of the clusters that are drawn.

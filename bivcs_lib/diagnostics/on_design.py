@@ -29,34 +29,27 @@ def on_design(data: Observations) -> Iterator[Remark]:
         text = f"Weighted, which by itself gives a design effect of {design.effect_of_weights:.1f}."
         yield note("weighted", text)
     if data._drawn or data.clusters is not None:
-        parts = [count_of(_n_drawn(data), "cluster")] * (data.clusters is not None)
+        parts = [count_of(design.n_drawn, "cluster")] * (data.clusters is not None)
         parts += [f"{len(data._drawn):,} strata"] * (len(data._drawn) > 1)
         text = f"Drawn in {' within '.join(parts) or 'one stratum'}"
         yield note("clustered", f"{text}; a fit's summary gives the design effect.")
-    if doubt := too_few_clusters(data):
+    if doubt := too_few_clusters(design):
+        who = "this group" if design.n_drawn > design.n_clusters else "the sample"
         yield caution(
             "few clusters",
-            f"{'this group' if _is_part(data) else 'the sample'} has {doubt}, so its intervals and "
-            "tests are only rough, and may miss more often than their level says.",
+            f"{who} has {doubt}, so its intervals and tests are only rough, and may miss more "
+            "often than their level says.",
         )
 
 
-def _n_drawn(data: Observations) -> int:
-    return max(sum(data._drawn.values()), Design(data).n_clusters)
-
-
-def _is_part(data: Observations) -> bool:
-    return _n_drawn(data) > Design(data).n_clusters
-
-
-def too_few_clusters(data: Observations) -> str:
+def too_few_clusters(design: Design) -> str:
     """Say what is wrong with the number of clusters, as a phrase to follow "has", or return ""."""
-    design, units = Design(data), "subjects"
+    (data,), units = design.samples, "subjects"
     worth = data.n_subjects / design.effect_of_weights
     if data.clusters is not None:
-        if _is_part(data) and design.n_clusters < FEW_IN_A_PART:
-            return f"subjects in only {design.n_clusters} of the {_n_drawn(data):,} clusters"
-        if _n_drawn(data) < FEW_CLUSTERS:
+        if design.n_clusters < min(design.n_drawn, FEW_IN_A_PART):
+            return f"subjects in only {design.n_clusters} of the {design.n_drawn:,} clusters"
+        if design.n_drawn < FEW_CLUSTERS:
             return f"only {count_of(design.n_clusters, 'cluster')}, fewer than {FEW_CLUSTERS}"
         which, units = design.units.which, "clusters"
         totals = np.bincount(which, design.totals)

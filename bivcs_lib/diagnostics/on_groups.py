@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from .._support.remark import Remark, caution, note
-from ..data.design import is_survey
+from ..data.design import Design, is_survey
 from ..data.exact_times import INCONSISTENT
 from ..data.follow_up import FEW
 from ..data.observations import followed, may_be_inconsistent
@@ -38,7 +38,7 @@ def on_comparison(result: GroupComparison) -> Iterator[Remark]:
             effect = design_effects(fit)[result.axis]
             text = f"In group {name} the design effect is {effect:.1f}, which is allowed for."
             yield note("design effect", text, part="groups")
-            if doubt := too_few_clusters(fit.data):
+            if doubt := too_few_clusters(Design(fit.data)):
                 text = f"group {name} has {doubt}, so its interval and p are only rough."
                 yield caution("few clusters", text, part="groups")
         if most - least >= OPEN:
