@@ -6,7 +6,7 @@ import zipfile
 from ...data.rules import Rules
 from ..reading.delimited import csv_header, to_text
 from ..reading.headers import Header
-from ..reading.workbooks import headers_of
+from ..reading.workbooks import headers_of, open_book
 
 
 def previews(raw: bytes, rules: Rules) -> dict[str, Header]:
@@ -18,7 +18,7 @@ def previews(raw: bytes, rules: Rules) -> dict[str, Header]:
         return {"": header._replace(below=[row[shift:] for row in header.below])}
     sheets = [
         (state == "visible", header, name)
-        for name, (state, header) in headers_of(raw, rules).items()
+        for name, (state, header) in headers_of(open_book(raw), rules).items()
         if header.names and state != "veryHidden"
     ]
     if not sheets:

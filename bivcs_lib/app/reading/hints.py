@@ -23,9 +23,8 @@ def refuse_codes(reading: Reading) -> None:
             advice = explain_code(f"{second.values[is_other][0]:g}", rules)
             advice += ", and check what 1 means"
             if "delta1" in used and seems("positives", used["delta1"]):
-                advice = (
-                    f"if it counts positives, add a column with the role total. Or else {advice}"
-                )
+                total = "if it counts positives, add a column with the role total"
+                advice = f"{total}. Or else {advice}"
             advice = _advice_on_totals(reading) or advice
             if "status1" in used and {1, 2} >= set(second.values[reading.in_use]):
                 cure = rules.adding("codes", {used[f"status{k}"]: {1: 0, 2: 1}})

@@ -16,7 +16,7 @@ MOST_VISITS, LEAST_CLUSTERS = 100, 5
 # Within a subject, results reverse at most this share as often as they do between strangers. The
 # cells alone show a subject if strangers would have so many reversals.
 HARDLY_EVER, TELLING = 0.2, 10
-OLDEST = 125
+OLDEST = 125  # In years.
 
 
 def on_subjects(reading: Reading) -> Iterator[Remark]:
@@ -62,20 +62,20 @@ def _identifier(reading: Reading) -> list[str]:
 
 def _telling_apart(reading: Reading, columns: list[str]) -> list[str]:
     """If the results under one name reverse, find a column with which they are visits."""
-    others = [] if _are_visits(reading, columns, ties=2) else reading.others
+    others = [] if _are_visits(reading, columns, may_tie=True) else reading.others
     return [name for name in others if _are_visits(reading, [name, *columns], telling=2)][:1]
 
 
-def _are_visits(reading: Reading, columns: list[str], telling: int = 0, ties: float = 0.05) -> bool:
+def _are_visits(reading: Reading, by: list[str], telling: int = 0, may_tie: bool = False) -> bool:
     """A subject's name repeats, has each time once, and its results hardly ever reverse."""
     if not reading.used.keys() & RESULTS:
         return False
-    names, (times, results) = reading.names(columns), reading.event()
+    names, (times, results) = reading.names(by), reading.event()
     who = np.where(names == "", np.nan, np.unique_inverse(names)[1])
     gaps, steps = _successions(who, times, results)
     _, by_chance = _successions(np.random.default_rng(0).permutation(who), times, results)
     return bool(
-        np.sum(gaps == 0) < ties * len(gaps)
+        (len(gaps) > 0 if may_tie else np.sum(gaps == 0) < 0.05 * len(gaps))
         and np.sum(steps < 0) <= HARDLY_EVER * np.sum(by_chance < 0)
         and np.sum(by_chance < 0) >= telling
         # A titre never reverses either, but nor does its result ever change.
@@ -120,7 +120,7 @@ def _refuse_late_entry(reading: Reading, identifier: list[str]) -> None:
 
 def on_design(reading: Reading) -> Iterator[Remark]:
     """Point out a survey's clusters, strata and weights."""
-    strata = reading.called("stratum")[: reading.is_open("stratum")]
+    strata = reading.called("stratum")[:1] if reading.is_open("stratum") else []
     roles = {"stratum": strata[0]} if strata else {}
     for name in reading.called("cluster") if reading.is_open("cluster") else ():
         names = reading.names([*strata, *reading.given("stratum"), name])

@@ -151,20 +151,23 @@ def _convert(
     def mark_of(columns: Mapping[str, Cells]) -> str:
         return rules.decimal or decimal_mark(columns, used, table.dots_may_group, rules)
 
+    def as_measure(ours: str, names: Labels) -> Column | None:
+        """Return a covariate's numbers, if each of its names is one, and no two are the same."""
+        with suppress(ValueError):
+            found = to_numbers("", cells[ours], mark_of(rest | {ours: cells[ours]}), False, rules)
+            if len(set(found.values[~np.isnan(found.values)])) == len(set(names) - {""}):
+                return found
+        return None
+
     rest = {ours: cells[ours] for ours in cells if role_of(ours) not in (*numbers, *REPEATED)}
     mark, labels = mark_of(rest), {}
     numbers |= {k: to_numbers(used[k], rest[k], mark, k in RESULTS, rules) for k in rest}
     for ours in [ours for ours in cells if ours not in numbers]:
         names, remarks = names_of(cells[ours], title_of(used[ours]))
-        if ours.startswith(COVARIATE):
-            with suppress(ValueError):  # It holds numbers if each name is one, and no two the same.
-                found = to_numbers(
-                    "", cells[ours], mark_of(rest | {ours: cells[ours]}), False, rules
-                )
-                if len(set(found.values[~np.isnan(found.values)])) == len(set(names) - {""}):
-                    numbers[ours] = found
-                    continue
-        labels[ours], notes = names, notes + remarks
+        if ours.startswith(COVARIATE) and (found := as_measure(ours, names)):
+            numbers[ours] = found
+        else:
+            labels[ours], notes = names, notes + remarks
 
     if rules.origin is None:
         odd = list(doubts.among_numbers({ours: numbers[ours].values for ours in times}, rules))

@@ -4,7 +4,7 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -38,8 +38,9 @@ def workbook_table(raw: bytes, rules: Rules) -> Table:
     """Find the sheet and its header, and take the columns. An error names the sheet and cell."""
     from openpyxl.utils import get_column_letter
 
-    name, notes = _choose_sheet(headers_of(raw, rules), rules)
-    with _opened(raw) as book:
+    book = open_book(raw)
+    name, notes = _choose_sheet(headers_of(book, rules), rules)
+    with _damage_reported():
         rows, merges, hidden, uncomputed = _contents(book, name)
     header = find_header(_top(rows.values(), merges), rules)
 
@@ -83,29 +84,30 @@ def workbook_table(raw: bytes, rules: Rules) -> Table:
     return Table(header.names, positions, cells, place, n_empty, notes)
 
 
-def headers_of(raw: bytes, rules: Rules) -> dict[str, tuple[str, Header]]:
+def headers_of(book: Any, rules: Rules) -> dict[str, tuple[str, Header]]:
     """Return, for each sheet, whether it is "visible" or how it is hidden, and its header."""
-    with _opened(raw) as book:
+    with _damage_reported():
         tops = {sheet: _top(_rows(sheet)) for sheet in book.worksheets}
         if not tops:
             raise ValueError("it has no sheet")
     return {each.title: (each.sheet_state, find_header(top, rules)) for each, top in tops.items()}
 
 
-@contextmanager
-def _opened(raw: bytes) -> Iterator[Any]:
-    """Open a workbook for a ``with`` block, to read the saved values of its formulas."""
+def open_book(raw: bytes) -> Any:
+    """Open a workbook, to read the saved values of its formulas."""
     from openpyxl import load_workbook
 
-    try:
-        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).filelist)
-        if size > MAX_BYTES:
+    with _damage_reported():
+        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).filelist) > MAX_BYTES:
             raise ValueError(f"unpacked, it is above the limit of {MAX_BYTES // 10**6} MB")
-        with (
-            warnings.catch_warnings(action="ignore"),  # They are about saving it again.
-            closing(load_workbook(io.BytesIO(raw), read_only=True, data_only=True)) as book,
-        ):
-            yield book
+        return load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+
+
+@contextmanager
+def _damage_reported() -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):  # They are about saving it again.
+            yield
     except Exception as error:  # The readers of zip and XML have many kinds of their own.
         raise ValueError(
             f"the file cannot be read as a workbook ({error}); save it as CSV, or as an ordinary "
