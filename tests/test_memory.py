@@ -120,7 +120,7 @@ def test_the_reader_keeps_few_other_columns_of_a_long_file(monkeypatch):
     n, others = 5000, ",ab" * 50
     rows = "".join(f"{k}.25,{k}.75,0,1{others}\n" for k in range(n))
     raw = f"t,u,delta1,delta2{others}\n{rows}".encode()
-    with at_most(400 * n + 3 * len(raw)):
+    with at_most(400 * n + 2 * len(raw)):
         data = bivcs.read_csv(io.BytesIO(raw))
     assert_allclose(data.to_current_status()[1], np.arange(n) + 0.75)
 
