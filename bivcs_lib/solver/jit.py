@@ -30,7 +30,7 @@ WORK_PER_CALL = 1 << 27
 _Function = TypeVar("_Function", bound=Callable[..., object])
 # No checks for division by 0, no entry point for C, and no runtime for allocating arrays: each
 # would only lengthen the compilation.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 
 
 def kernel(function: _Function) -> _Function:

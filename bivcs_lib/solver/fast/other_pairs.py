@@ -94,14 +94,13 @@ def _add_pairs(
             for row in range(tally.at.shape[1] >> level * tally.shift):
                 _clear(tally.at[level, row])
 
-        left, right = points.x[points.order[first]], points.x[points.order[last]]
+        columns = points.x[points.order[first]], points.x[points.order[last]]
         i = len(amounts) - 1  # The next rectangle to join. They are in order of their right ends.
         for position in range(m - 1, first - 1, -1):
             k = points.order[position]
             x, slot = points.x[k], np.int64(slots.of_point[k])
-            while i >= 0 and others.x1[unsigned(i)] >= x:
-                _enter(others, slots, amounts, unsigned(i), left, right, group, tally)
-                i -= 1
+            if i >= 0 and others.x1[i] >= x:
+                i = _enter(others, slots, amounts, i, x, columns, group, tally)
 
             n_lanes = np.int64(group.n_below[slot + with_equals])
             totals, handed_on = tally.totals[: 2 * n_lanes], 0.0
@@ -137,30 +136,33 @@ def _enter(
     others: Others,
     slots: Slots,
     amounts: Floats,
-    i: np.uint32,
-    left: int,
-    right: int,
+    waiting: int,
+    x: int,
+    columns: tuple[int, int],
     group: Group,
     tally: Tally,
-) -> None:
-    """Enter rectangle i in the tally of the group whose columns are ``left`` to ``right``.
+) -> int:
+    """Enter the rectangles that reach x in the tally of a group, and return the next that waits.
 
-    Lanes above its top need no care, since they are read only for a point k that is higher still.
+    Lanes above a top need no care, since they are read only for a point k that is higher still.
     """
-    x0, high, amount = others.x0[i], np.int64(slots.high[i]), amounts[i]
-    lowest, beyond = group.n_below[slots.low[i]], group.n_below[unsigned(high)]
-    if (x0 <= right) & (lowest < beyond):
-        at, shift = tally.at, tally.shift
-        if x0 <= left:
+    (left, right), (at, shift, _), (_, lows, highs) = columns, tally, slots
+    (starts, stops, _, _, _), (_, lane_columns, n_below) = others, group
+    while waiting >= 0 and stops[unsigned(waiting)] >= x:
+        i, waiting = unsigned(waiting), waiting - 1
+        x0, high, amount = starts[i], np.int64(highs[i]), amounts[i]
+        lowest, beyond = n_below[lows[i]], n_below[unsigned(high)]
+        if (x0 <= left) & (lowest < beyond):
             entry = unsigned(2 * lowest + HANDED_ON)
             for level in range(LEVELS):
                 at[level, unsigned(high >> level * shift), entry] += amount
-        else:
+        elif x0 <= right:
             for lane in range(np.int64(lowest), np.int64(beyond)):
                 entry = unsigned(2 * lane + OWN)
-                own = amount if x0 <= group.x[unsigned(lane)] else 0.0
+                own = amount if x0 <= lane_columns[unsigned(lane)] else 0.0
                 for level in range(LEVELS):
                     at[level, unsigned(high >> level * shift), entry] += own
+    return waiting
 
 
 @helper
