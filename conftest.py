@@ -1,27 +1,25 @@
 """What holds for tests and doctests alike."""
 
+import gc
+import importlib
 import os
-import sys
+import pkgutil
 
 import matplotlib.pyplot as plt
 import pytest
 
-import bivcs_lib
+from bivcs_lib import solver
 from bivcs_lib._support.progress import QUIET
-from bivcs_lib.solver.fast.tiers import Tiered, always_compile
+from bivcs_lib.solver.jit import Tiered, always_compile
 
 collect_ignore_glob = ["*/conftest.py"]  # They have no doctests, and one name between them.
 plt.switch_backend("agg")  # Figures need no screen.
 # What a test prints or runs must not depend on the clock. Notebooks inherit the variable.
 os.environ[QUIET] = "1"
 always_compile()
-KERNELS = [
-    thing.compiled
-    for name, module in list(sys.modules.items())
-    if name.startswith(bivcs_lib.solver.__name__)
-    for thing in vars(module).values()
-    if isinstance(thing, Tiered)
-]
+for module in pkgutil.walk_packages(solver.__path__, f"{solver.__name__}."):
+    importlib.import_module(module.name)
+KERNELS = [thing.compiled for thing in gc.get_objects() if type(thing) is Tiered]
 
 
 @pytest.fixture(autouse=True)

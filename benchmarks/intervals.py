@@ -19,7 +19,7 @@ from workloads import columns, observations
 
 import bivcs_lib as bivcs
 from bivcs_lib.data.observations import finite_ends, with_counts
-from bivcs_lib.solver.fast.tiers import always_compile
+from bivcs_lib.solver.jit import always_compile
 
 FILE = SAVED.with_name("interval_speed.json")
 N, POINTS, ROUNDS, FITS_PER_ROUND = 2000, 40, 7, 20

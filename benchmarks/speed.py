@@ -26,7 +26,7 @@ from workloads import columns, observations
 
 import bivcs_lib as bivcs
 from bivcs_lib.estimators.mle import _WholePlane
-from bivcs_lib.solver.fast.tiers import always_compile
+from bivcs_lib.solver.jit import always_compile
 
 HERE = Path(__file__).parent
 SAVED = HERE.parent / "book" / "appendix" / "speed.json"

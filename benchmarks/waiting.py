@@ -22,7 +22,7 @@ import bivcs_lib as bivcs
 
 FILE = SAVED.with_name("waiting.json")
 SHIPPED = Path(bivcs.__file__).parent / "data"
-COMMAND = "import sys; from bivcs_lib.command import main; sys.exit(main())"
+COMMAND = "import sys; from bivcs_lib.app.cli import main; sys.exit(main())"
 FIT = "-c", COMMAND, "fit", str(SHIPPED / "betensky_finkelstein.csv"), "--closed", "both"
 ROUNDS = 5
 REPORTS = ("t = u", 3000), ("cs", 20_000), ("visits", 20_000)

@@ -10,8 +10,7 @@ import pytest
 from bs4 import BeautifulSoup
 
 import bivcs_lib as bivcs
-from bivcs_lib import command
-from bivcs_lib.app import analysis
+from bivcs_lib.app import analysis, cli
 from bivcs_lib.app.report import assembly
 from bivcs_lib.data.observations import with_counts
 from bivcs_lib.display import html_report
@@ -38,7 +37,7 @@ def test_the_function_and_the_command_coarsen_groups_alike(tmp_path, monkeypatch
     frames = {"g = a": censored_pairs(120, 1, 1), "g = b": censored_pairs(20, 3, 2)}
     source, target = tmp_path / "in.csv", tmp_path / "out.html"
     pd.concat([frame.assign(g=name[-1]) for name, frame in frames.items()]).to_csv(source)
-    assert command.main(["report", str(source), "--by", "g", "-o", str(target)]) == 0
+    assert cli.main(["report", str(source), "--by", "g", "-o", str(target)]) == 0
     groups = {name: bivcs.Observations.from_frame(frame) for name, frame in frames.items()}
     page = html_report(groups, progress=False)
     assert tables(page) == tables(target.read_text("utf-8"))
@@ -92,13 +91,12 @@ def test_remarks_are_values_and_notes_stay_strings():
         ("single event", "note", "data"),
     ]
     assert data.notes == tuple(each.text for each in data.remarks[:3])
-    assert replace(data, notes=("Caution: mine",)).remarks[0].severity == "note"
 
 
 def test_each_presenter_spells_an_option_its_own_way(tmp_path, capsys):
     frame = censored_pairs(120, 1, 1)
     frame.to_csv(tmp_path / "in.csv")
-    command.main(["fit", str(tmp_path / "in.csv"), "--coarsen", "none"])
+    cli.main(["fit", str(tmp_path / "in.csv"), "--coarsen", "none"])
     in_terminal = capsys.readouterr().out
     in_python = str(bivcs.mle(bivcs.Observations.from_frame(frame), coarsen=False))
     assert "--coarsen auto" in in_terminal and "coarsen()" not in in_terminal

@@ -17,7 +17,6 @@ from samples import DATA, load, rebuild, tied_data
 from scipy.optimize import linprog, nnls
 
 import bivcs_lib as bivcs
-from bivcs_lib._support import memory
 from bivcs_lib.estimators.mle import _WholePlane
 from bivcs_lib.simulation import linear
 from bivcs_lib.solver import canonical
@@ -144,13 +143,6 @@ def test_with_too_many_ties_the_result_says_so():
     fit = bivcs.mle(load("reference/right_censored_1000.csv"), coarsen=False)
     assert fit.converged and fit.too_many_ties and fit.unique is None
     assert "perhaps not unique" in repr(fit) and "Too many places tie" in repr(fit)
-
-
-def test_too_little_memory_costs_the_choice_and_not_the_fit(monkeypatch):
-    data = observe(linear(), "t = u", 20_000, np.random.default_rng(0))
-    monkeypatch.setattr(memory, "free_memory", lambda: 60e6)
-    fit = bivcs.mle(data)
-    assert fit.converged and fit.too_many_ties
 
 
 def test_a_choice_that_fails_leaves_a_certified_fit(monkeypatch):

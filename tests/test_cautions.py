@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import bivcs_lib as bivcs
-from bivcs_lib.command import main
+from bivcs_lib.app.cli import main
 from bivcs_lib.display import html_report, plot_margin
 
 INF = np.inf

@@ -13,7 +13,7 @@ from profile_oracles import default_for_a_coin
 from samples import DATA, load
 
 import bivcs_lib as bivcs
-from bivcs_lib import command
+from bivcs_lib.app import cli
 from bivcs_lib.display import plot_overview
 
 TOUCHING = "L1,R1,L2,R2\n0,1,0,1\n1,2,0,1\n"
@@ -28,7 +28,7 @@ def folder(tmp_path, monkeypatch):
 
 def run(*arguments):
     try:
-        return command.main(["fit", *map(str, arguments)])
+        return cli.main(["fit", *map(str, arguments)])
     except SystemExit as stop:
         return stop.code
 

@@ -19,7 +19,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from samples import load
 
 import bivcs_lib as bivcs
-from bivcs_lib.solver.fast import tiers
+from bivcs_lib.solver import jit
 
 TESTS = Path(__file__).parent
 # Between them, these go through every kernel, and compare it with something independent.
@@ -69,9 +69,10 @@ def new_kernel(tmp_path, monkeypatch):
 def new_process(monkeypatch):
     """Nothing has been compiled or said, and each plain call takes a tenth of the allowance."""
     monkeypatch.delenv("BIVCS_QUIET")
-    monkeypatch.setattr(tiers, "allowance", 10)
-    monkeypatch.setattr(tiers, "perf_counter", itertools.count().__next__)
-    monkeypatch.setattr(tiers, "_notices", ["compiling"])
+    monkeypatch.setattr(jit, "perf_counter", itertools.count().__next__)
+    for name, value in {"spent": 0, "has_told": False, "LOADING": 1, "COMPILING": 10}.items():
+        monkeypatch.setattr(jit, name, value)
+    monkeypatch.setattr(jit, "parent_process", lambda: None)
 
 
 def test_many_small_calls_end_up_compiled_and_one_line_says_so(new_kernel, new_process, capsys):
@@ -80,37 +81,32 @@ def test_many_small_calls_end_up_compiled_and_one_line_says_so(new_kernel, new_p
     assert not first.compiled.signatures and capsys.readouterr().err == ""
     assert first(10) == 20 and first.compiled.signatures
     assert second(0.5) == 1 and second.compiled.signatures
-    assert capsys.readouterr().err == "bivcs: compiling\n"
+    assert capsys.readouterr().err.count("compiling") == 1
 
 
 def test_a_large_call_is_compiled_at_once(new_kernel, new_process):
-    namespace = {}
-    exec("def first(pair): return pair[0][0]", namespace)
-    first = tiers.Tiered(namespace["first"], {})
-    assert first((np.ones(tiers.LARGE), 1)) == 1 and not first.compiled.signatures
-    assert first((np.ones(tiers.LARGE + 1), 1)) == 1 and first.compiled.signatures
+    small, large, double = np.ones(jit.LARGE), np.ones(jit.LARGE + 1), new_kernel()
+    assert double(small)[0] == 2 and not double.compiled.signatures
+    assert double(large)[0] == 2 and double.compiled.signatures
 
 
-def test_a_cached_kernel_is_loaded_at_once_and_in_silence(new_kernel, new_process, capsys):
+def test_a_cached_kernel_is_loaded_soon_and_in_silence(new_kernel, new_process, capsys):
     assert new_kernel().compiled(1) == 2
     again = new_kernel()
-    assert again(2) == 4 and again.compiled.stats.cache_hits
-    assert tiers.allowance == 10 and capsys.readouterr().err == ""
-
-
-def test_what_was_cached_for_another_processor_is_not_waited_for(
-    new_kernel, new_process, monkeypatch
-):
-    double = new_kernel()
-    assert double.compiled(1) == 2
-    monkeypatch.setattr(type(double.compiled.targetctx.codegen()), "magic_tuple", lambda _: "other")
-    again = new_kernel()
     assert again(2) == 4 and not again.compiled.signatures
+    assert again(3) == 6 and again.compiled.stats.cache_hits and capsys.readouterr().err == ""
+
+
+def test_what_was_cached_for_an_older_source_is_not_waited_for(new_kernel, new_process, tmp_path):
+    assert new_kernel().compiled(1) == 2
+    os.utime(next(tmp_path.rglob("*.nbi")), (0, 0))
+    again = new_kernel()
+    assert [again(2), again(3)] == [4, 6] and not again.compiled.signatures
 
 
 def test_the_first_command_compiles_nothing(tmp_path):
-    script = "import sys, bivcs_lib as b; b.solver.fast.tiers.allowance = float('inf')\n"
-    script += "from bivcs_lib.command import main; main(sys.argv[1:])"
+    script = "import sys; from bivcs_lib.solver import jit; jit.COMPILING = float('inf')\n"
+    script += "from bivcs_lib.app.cli import main; main(sys.argv[1:])"
     file = Path(bivcs.__file__).parent / "data" / "betensky_finkelstein.csv"
     command = [sys.executable, "-c", script, "fit", file, "--closed", "both"]
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "BIVCS_QUIET": "0"}
@@ -121,9 +117,10 @@ def test_the_first_command_compiles_nothing(tmp_path):
 def test_threads_agree_while_the_kernels_change_over_under_them(monkeypatch, new_process, cmv):
     samples = [cmv, *(load(f"reference/{kind}_100.csv") for kind in ("cs", "case2", "visits"))] * 2
     expected = [bivcs.mle(data) for data in samples]
-    kernels = [each for each in gc.get_objects() if type(each) is tiers.Tiered]
+    kernels = [each for each in gc.get_objects() if type(each) is jit.Tiered]
     for allowance in math.inf, 300:  # Plain throughout, and then with a change in the middle.
-        monkeypatch.setattr(tiers, "allowance", allowance)
+        for name, value in {"spent": 0, "LOADING": allowance, "COMPILING": allowance}.items():
+            monkeypatch.setattr(jit, name, value)
         for kernel in kernels:
             monkeypatch.setattr(kernel, "is_ready", False)
         with ThreadPoolExecutor(4) as pool:
@@ -135,13 +132,11 @@ def test_threads_agree_while_the_kernels_change_over_under_them(monkeypatch, new
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"], ids=["index", "code"])
 @pytest.mark.parametrize("kept", [0, 0.5], ids=["empty", "cut short"])
-def test_a_damaged_cache_is_compiled_again_and_mended(new_kernel, tmp_path, suffix, kept):
+def test_a_damaged_cache_is_compiled_again(new_kernel, tmp_path, suffix, kept):
     assert new_kernel()(1) == 2
     (file,) = tmp_path.rglob(f"*.{suffix}")
     file.write_bytes(file.read_bytes()[: int(kept * file.stat().st_size)])
-    second, third = new_kernel(), new_kernel()
-    assert second(2) == 4 and not second.compiled.stats.cache_hits
-    assert third(3) == 6 and third.compiled.stats.cache_hits
+    assert new_kernel()(2) == 4
 
 
 def test_a_full_disk_costs_only_the_cache(new_kernel, tmp_path, monkeypatch):
@@ -163,22 +158,10 @@ def test_works_with_nowhere_to_write_a_cache(tmp_path):
     (package / "solver" / "fast" / "__pycache__").touch()
     blocked = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocker))
     script = (
-        "import bivcs_lib as b; b.solver.fast.tiers.always_compile()\n"
+        "import bivcs_lib as b, bivcs_lib.solver.jit as jit; jit.always_compile()\n"
         "print(b.__file__, b.mle(b.datasets.coal_miners()).converged)"
     )
     command = [sys.executable, "-c", script]
     out = subprocess.check_output(command, cwd=tmp_path, env=os.environ | blocked, text=True)
     assert out.split() == [str(package / "__init__.py"), "True"]
     assert not list(tmp_path.rglob("*.nbi"))
-
-
-def test_works_if_numba_moves_its_private_cache():
-    script = (
-        "import numba.core.caching as caching\n"
-        "moved = vars(caching).pop('FunctionCache')\n"
-        "import bivcs_lib as b\n"
-        "caching.FunctionCache = moved  # numba itself would know the new place.\n"
-        "b.solver.fast.tiers.always_compile()\n"
-        "print(b.mle(b.datasets.coal_miners()).converged)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "True"

@@ -13,7 +13,7 @@ import pytest
 from samples import DATA
 
 import bivcs_lib as bivcs
-from bivcs_lib import command
+from bivcs_lib.app import cli
 
 SHAPES = DATA / "shapes"
 CHILDREN = ["2010-11-05", "2012-07-15", "2015-03-01"]
@@ -43,13 +43,13 @@ def times(data):
 
 def test_an_unknown_birth_and_the_flags_that_cure_it(capsys):
     arguments = ["fit", str(SHAPES / "unknown_birth.csv"), "--origin", "born"]
-    assert command.main(arguments) == 0
+    assert cli.main(arguments) == 0
     summary = " ".join(capsys.readouterr().out.split())
     assert "1900-01-01 in 2 rows (line 4; line 6)" in summary
     flags = shlex.split(
         re.search(r"set (--codes \S+) and (--missing keep)", summary).expand(r"\1 \2")
     )
-    assert command.main([*arguments, *flags]) == 0
+    assert cli.main([*arguments, *flags]) == 0
     assert "from 4 subjects" in capsys.readouterr().out
 
 

@@ -1,5 +1,7 @@
 """Data with exact and censored times: the caution, the warning of a slow fit, and the cure."""
 
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -10,10 +12,9 @@ from numpy.testing import assert_array_equal
 from samples import rebuild, tied_data
 
 import bivcs_lib as bivcs
-from bivcs_lib import command
+from bivcs_lib.app import cli
 from bivcs_lib.display import plot_overview
-from bivcs_lib.estimators.mle import slow_fit_notice
-from bivcs_lib.estimators.problem import Problem
+from bivcs_lib.solver import capacity
 
 MODEL, INF = bivcs.simulation.correlated(0.8), np.inf
 
@@ -154,23 +155,19 @@ def test_with_the_cure_a_large_sample_finds_the_truth():
     assert fit.cdf(0.5, 0.5) == pytest.approx(MODEL.cdf(0.5, 0.5), abs=0.0045)
 
 
-def test_a_slow_fit_is_announced_before_it_starts(monkeypatch):
-    monkeypatch.setattr(Problem, "solve", lambda *_: 1 / 0)
-    with pytest.warns(bivcs.SlowFitWarning, match="coarsen"), pytest.raises(ZeroDivisionError):
-        bivcs.mle(sample("pairs", 4000), coarsen=False)
+def test_a_slow_fit_is_announced_before_its_first_large_step(monkeypatch):
+    monkeypatch.setattr(capacity, "SLOW", 100)
+    with pytest.warns(bivcs.SlowFitWarning, match="coarsening"):
+        bivcs.mle(sample("pairs", 400), coarsen=False)
+    with warnings.catch_warnings(action="error"):  # Exact pairs take no step.
+        bivcs.mle(sample("exact", 10_000))
 
 
-def test_quick_fits_are_not():
-    quick = [sample("pairs", 2000), sample("pairs", 20_000).coarsen(), sample("exact", 10_000)]
-    quick += [sample("exact and current status", 3000), sample("one censoring time each", 3000)]
-    assert [slow_fit_notice(data) for data in quick] == [None] * 5
-
-
-def test_the_command(tmp_path, capsys, recwarn, monkeypatch):
+def test_the_command(tmp_path, capsys, recwarn):
     def run(data, *options):
         file = tmp_path / "pairs.csv"
         np.savetxt(file, data.rectangles, delimiter=",", header="L1,R1,L2,R2", comments="")
-        return command.main(["fit", str(file), *options]), *capsys.readouterr()
+        return cli.main(["fit", str(file), *options]), *capsys.readouterr()
 
     status, out, _ = run(sample("pairs", 100))
     assert status == 0 and "Coarsened X" in out and "Caution" not in out
@@ -181,8 +178,6 @@ def test_the_command(tmp_path, capsys, recwarn, monkeypatch):
     status, out, _ = run(sample("pairs"), "--coarsen", "0.25,auto")
     assert status == 0 and "Caution" not in out
     assert "X to multiples of 0.25" in out and "Y to multiples of 0.07" in out
-    monkeypatch.setattr(Problem, "solve", lambda *_: 1 / 0)
-    assert "may take a minute" in run(sample("pairs", 4000), "--coarsen", "none")[2]
 
 
 @pytest.mark.parametrize("closed", ["right", "both"])

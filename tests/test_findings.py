@@ -14,7 +14,7 @@ from profile_oracles import default_for_a_coin
 from scipy.optimize import brentq, minimize_scalar
 
 import bivcs_lib as bivcs
-from bivcs_lib import command
+from bivcs_lib.app import cli
 from bivcs_lib.app.analysis import analyse
 from bivcs_lib.app.report.axes import time_axis
 from bivcs_lib.app.report.differences import groups_figure
@@ -202,7 +202,7 @@ def test_each_group_has_its_own_table_and_curves(tmp_path, exact_rule):
     options = ["--by", "=arm", "-o", str(tmp_path / "page.html"), "--times", "4"]
     options += ["--table", str(tmp_path / "out.csv"), "--plot", str(tmp_path / "out.png")]
     for _ in range(2):  # It may replace its own table.
-        assert command.main(["report", str(file), *options]) == 0
+        assert cli.main(["report", str(file), *options]) == 0
     table = pd.read_csv(tmp_path / "out.csv")
     assert table.group.tolist() == ["'=arm = 0"] * 2 + ["'=arm = 1"] * 2
     assert_allclose(table.estimate, [0.7, 0.275, 0.6, 0.5])

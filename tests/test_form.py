@@ -15,7 +15,7 @@ from samples import DATA
 from traitlets import Bunch
 
 import bivcs_lib as bivcs
-from bivcs_lib import command
+from bivcs_lib.app import cli
 from bivcs_lib.app import form as application
 from bivcs_lib.app.form import views
 from bivcs_lib.app.form.fields import FIELDS, in_form
@@ -408,7 +408,7 @@ def test_the_form_offers_the_same_page_as_the_command(user, tmp_path):
     user.set({"Names of the events": "a,b", "Unit of the time axis": "years"})
     user["Make the report"].click()
     words = ["--names", "a,b", "--time-unit", "years"]  # Or each would advise them in its own way.
-    assert command.main(["report", str(file), "-o", str(page), *words]) == 0
+    assert cli.main(["report", str(file), "-o", str(page), *words]) == 0
     assert base64.b64decode(user.page.a["href"].partition(",")[2]) == page.read_bytes()
     assert user.page.a["download"] == "miners-report.html" and not user["Make the report"].disabled
     user.set({"Missing values": "keep"})

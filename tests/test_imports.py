@@ -21,7 +21,6 @@ TIERS = [
     {"diagnostics", "simulation"},
     {"display", "__init__"},
     {"app"},
-    {"command"},
 ]
 # These reach a higher part on first use, from inside a function, to offer it under their own name.
 DOORS = {
@@ -31,7 +30,6 @@ DOORS = {
     "inference.comparison": {"diagnostics"},
     "inference.copula": {"diagnostics"},
     "display.__init__": {"app"},
-    "__init__": {"app"},
 }
 
 
@@ -82,7 +80,7 @@ def against_the_order(graph):
 
 
 def test_the_graph_sees_every_kind_of_import():
-    assert "bivcs_lib.app.cli.__init__" in GRAPH["bivcs_lib.command"]  # Inside a function.
+    assert "bivcs_lib.app.cli.actions" in GRAPH["bivcs_lib.app.cli.__init__"]  # Inside a function.
     assert "bivcs_lib.solver.fast.other_pairs" in ON_LOADING["bivcs_lib.solver.incidence"]
 
 

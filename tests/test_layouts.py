@@ -15,7 +15,7 @@ from samples import DATA
 from scipy import stats
 
 import bivcs_lib as bivcs
-from bivcs_lib.command import main
+from bivcs_lib.app.cli import main
 
 SHAPES, INF = DATA / "shapes", np.inf
 VISITS = {"subject": "patient"}

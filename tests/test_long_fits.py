@@ -118,3 +118,19 @@ def test_progress(capsys):
     lines = capsys.readouterr().err.splitlines()
     assert len(lines) == fit.n_iterations + 1
     assert lines[-1].endswith(f"Fenchel gap {fit.fenchel_gap:.1e}")
+
+
+@linux
+@pytest.mark.parametrize("module", ["numpy", "numba"])
+def test_ctrl_c_while_the_command_loads_prints_no_traceback(module):
+    script = f"""
+import sys, time
+def wait(event, details):
+    if event == "import" and details[0] == {module!r}:
+        print("loading", file=sys.stderr, flush=True)
+        time.sleep(120)
+sys.addaudithook(wait)
+from bivcs_lib.app.cli import main
+sys.exit(main(["fit", "any.csv"]))
+"""
+    assert interrupt(script, "loading") == ("", "bivcs: interrupted\n")

@@ -1,7 +1,6 @@
 """The list of maximal intersections, against brute force and the counts of MLEcens."""
 
 import tracemalloc
-from types import SimpleNamespace
 
 import brute_force
 import numpy as np
@@ -45,9 +44,3 @@ def test_too_long_a_list_is_refused_before_it_is_allocated():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20e6
-
-
-def test_free_memory_is_a_limit_too(monkeypatch):
-    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=10_000))
-    with pytest.raises(ValueError, match="within the free memory"):
-        bivcs.maximal_intersections(strips(30), max_bytes=1e12)

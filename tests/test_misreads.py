@@ -13,8 +13,11 @@ from samples import DATA
 from scipy import stats
 
 import bivcs_lib as bivcs
-from bivcs_lib import command
+from bivcs_lib._support.context import setting
+from bivcs_lib._support.remark import wording
+from bivcs_lib.app import cli
 from bivcs_lib.app.cli import actions
+from bivcs_lib.app.wording import in_command
 
 MISREADS = DATA / "misreads"
 FLAG = r"--[a-z-]+[ =](?:'[^']*'|\S*[^\s.;])"
@@ -38,12 +41,13 @@ def run(monkeypatch, capsys, tmp_path):
         if "\n" in file:
             (tmp_path / "in.csv").write_text(file, "utf-8")
         path = tmp_path / "in.csv" if "\n" in file else MISREADS / file
-        command.main(["report", str(path), "-o", str(tmp_path / "out.html"), *shlex.split(flags)])
+        cli.main(["report", str(path), "-o", str(tmp_path / "out.html"), *shlex.split(flags)])
         error = capsys.readouterr().err
         if not found:
             return None, error
         cautions = [r for r in found[0].whole.data.remarks if r.severity == "caution"]
-        return found[0], " ".join(each._worded(actions.in_command) for each in cautions)
+        with setting(wording, in_command):
+            return found[0], " ".join(map(str, cautions))
 
     monkeypatch.setattr(actions, "analyse", keep)
     return run

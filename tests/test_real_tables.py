@@ -15,7 +15,7 @@ from profile_oracles import default_for_a_coin
 from samples import DATA
 
 import bivcs_lib as bivcs
-from bivcs_lib import command
+from bivcs_lib.app import cli
 from bivcs_lib.display import plot_inspections, plot_overview
 
 FILES = DATA / "files"
@@ -174,9 +174,9 @@ def test_codes_turn_booleans_round_and_say_if_they_match_nothing(read):
 @pytest.mark.parametrize("cell", ["<1:10", "pos, weak", "=?", "-", "it's"])
 def test_the_flag_that_a_message_gives_can_be_pasted(cell, tmp_path, capsys):
     (path := tmp_path / "in.csv").write_text(f't,delta\n1,"{cell}"\n2,1\n')
-    assert command.main(["fit", str(path)]) == 1
+    assert cli.main(["fit", str(path)]) == 1
     flag = re.search("as in (.*) for no", capsys.readouterr().err)[1]
-    assert command.main(["fit", str(path), *shlex.split(flag)]) == 0
+    assert cli.main(["fit", str(path), *shlex.split(flag)]) == 0
     assert "(1, 2]" in capsys.readouterr().out
 
 
@@ -514,7 +514,7 @@ TYPED = [
 def test_the_command_takes_and_names_its_flags(name, options, before, after, capsys):
     flags = {key: f"--{key.replace('_', '-')} {value}" for key, value in options.items()}
     arguments = ["fit", str(FILES / f"{name}.csv")]
-    command.main(arguments)
+    cli.main(arguments)
     assert before.format(**flags) in "".join(capsys.readouterr())
-    assert command.main([*arguments, *" ".join(flags.values()).split()]) == 0
+    assert cli.main([*arguments, *" ".join(flags.values()).split()]) == 0
     assert after in capsys.readouterr().out

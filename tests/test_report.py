@@ -11,7 +11,7 @@ from numpy import inf
 from profile_oracles import binomial_interval, default_for_a_coin
 
 import bivcs_lib as bivcs
-from bivcs_lib import command
+from bivcs_lib.app import cli
 from bivcs_lib.display import html_report
 
 # Two ages, and at each the counts of both, only the first, only the second, and neither.
@@ -42,7 +42,7 @@ def report_on(data, **options):
 
 
 def run(*arguments):
-    return command.main(["report", *arguments])
+    return cli.main(["report", *arguments])
 
 
 def test_the_command_writes_every_part(capsys):

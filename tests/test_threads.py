@@ -11,6 +11,7 @@ from threadpoolctl import ThreadpoolController, threadpool_limits
 
 import bivcs_lib as bivcs
 from bivcs_lib.simulation import Estimator, linear, run_study
+from bivcs_lib.solver import newton
 
 POOLS = ThreadpoolController().select(user_api="blas")
 PATIENCE = 60  # In seconds. It bounds a hang, and says nothing about speed.
@@ -75,13 +76,13 @@ def test_the_threading_backend_changes_no_filter_even_for_a_moment(work, monkeyp
     fit = bivcs.mle(load("reference/cs_100.csv"))
     work(fit)  # Imports and compilation may add filters of their own.
     before, during = list(warnings.filters), []
-    solve = bivcs.solver.newton.newton_step
+    solve = newton.newton_step
 
     def watched(*arguments):
         during.append(warnings.filters == before and blas_threads() == {1})
         return solve(*arguments)
 
-    monkeypatch.setattr(bivcs.solver.newton, "newton_step", watched)
+    monkeypatch.setattr(newton, "newton_step", watched)
     with joblib.parallel_config("threading"):
         work(fit)
     assert during and all(during)

@@ -11,7 +11,7 @@ from numpy import inf
 from samples import DATA
 
 import bivcs_lib as bivcs
-from bivcs_lib import command
+from bivcs_lib.app import cli
 
 ROWS = [["L1", "R1", "L2", "R2"], [1, 2.5, 3, None], [None, 4, "1,5", 2]]
 RECTANGLES = [[1, 2.5, 3, inf], [-inf, 4, 1.5, 2]]
@@ -62,8 +62,8 @@ def test_of_two_tables_one_must_be_chosen(tmp_path, capsys):
     with pytest.raises(ValueError, match="no sheet 'All', among 'Men', 'Women'"):
         read(raw, sheet="All")
     (path := tmp_path / "book.xlsx").write_bytes(raw)
-    assert command.main(["fit", str(path)]) == 1 and "--sheet Men" in capsys.readouterr().err
-    assert command.main(["fit", str(path), "--sheet", "Women"]) == 0
+    assert cli.main(["fit", str(path)]) == 1 and "--sheet Men" in capsys.readouterr().err
+    assert cli.main(["fit", str(path), "--sheet", "Women"]) == 0
     assert "MLE from 1 subject" in capsys.readouterr().out
 
 

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .stored import upgraded
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
@@ -107,5 +109,5 @@ class Immutable:
             object.__setattr__(self, name, _read_only(value))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update(upgraded(type(self).__name__, state))
         self.__post_init__()

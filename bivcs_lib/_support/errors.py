@@ -7,39 +7,21 @@ not warn. Code that shows the warnings of its intervals in its own way gathers t
 
 import sys
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 
-_PACKAGE = __name__.partition(".")[0] + "."
-_gathered: ContextVar[list[Warning] | None] = ContextVar("gathered", default=None)
+# While this is set to a list, warnings go there.
+gathered: ContextVar[list[Warning] | None] = ContextVar("gathered", default=None)
 
 
-@contextmanager
-def gathering() -> Iterator[list[Warning]]:
-    """Within a ``with`` block, :func:`warn` adds to a list. Other threads are not affected."""
-    found: list[Warning] = []
-    token = _gathered.set(found)
-    try:
-        yield found
-    finally:
-        _gathered.reset(token)
-
-
-def warn(warning: Warning) -> None:
-    """Give a warning, unless this thread is gathering them."""
-    if (found := _gathered.get()) is None:
-        warnings.warn(warning, stacklevel=caller())
-    else:
-        found.append(warning)
-
-
-def caller() -> int:
-    """Return the ``stacklevel`` at which a warning points to the line that called the library."""
-    frame, level = sys._getframe(1), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_PACKAGE):
+def warn(message: str, kind: type[Warning]) -> None:
+    """Give a warning that points to the line which called the library, unless they are gathered."""
+    if (found := gathered.get()) is not None:
+        found.append(kind(message))
+        return
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("bivcs_lib."):
         frame, level = frame.f_back, level + 1
-    return level
+    warnings.warn(message, kind, stacklevel=level)
 
 
 class NotApplicable(ValueError):

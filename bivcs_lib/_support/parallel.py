@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-from .progress import counting, pulse, working
+from .progress import progress_line, progress_to
 from .threads import one_thread
 
 _Task = TypeVar("_Task")
@@ -16,12 +16,14 @@ def run_tasks(
     sizes: Sequence[int],
     *,
     n_jobs: int | None,
+    name: str,
     unit: str,
     done: int = 0,
+    at_once: bool = False,
 ) -> Iterator[tuple[int, _Result]]:
     """Yield each task's position and result as it finishes.
 
-    ``sizes``, ``unit`` and ``done`` feed the bar of the ``working`` block around this.
+    The line of progress counts the ``sizes`` of the tasks, and the last options are its own.
     """
     from joblib import Parallel, delayed
 
@@ -29,15 +31,14 @@ def run_tasks(
         parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
     except ValueError:  # The backend "multiprocessing" hands over all results at the end.
         parallel = Parallel(n_jobs, batch_size=1)
-    # Workers that are threads share this process's limit.
-    with counting(done + sum(sizes), unit, done) as count, one_thread(), parallel:
+    line = progress_line(name, done + sum(sizes), unit, done, at_once)
+    with line as count, one_thread(), parallel:  # Workers that are threads share that limit.
         for k, result in parallel(delayed(_run)(work, *each) for each in enumerate(tasks)):
             yield k, result
-            count.done += sizes[k]
-            pulse()
+            count(sizes[k])
 
 
 def _run(work: Callable[[_Task], _Result], k: int, task: _Task) -> tuple[int, _Result]:
     # A worker has no line of its own. And the number of threads would change the rounding.
-    with working("", shown=False), one_thread():
+    with progress_to(False), one_thread():
         return k, work(task)

@@ -1,6 +1,7 @@
 """A remark as a value, whose options can be written as each kind of reader would set them."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
@@ -18,6 +19,15 @@ AS_CALLS = {
 def in_python(name: str, value: object) -> str:
     """Write ``missing='keep'``."""
     return AS_CALLS.get(name, f"{name}={value!r}")
+
+
+# The command and the form each set their own, for as long as they work.
+wording: ContextVar[Wording] = ContextVar("wording", default=in_python)
+
+
+def say(name: str, value: object) -> str:
+    """Write an option as the present user would set it."""
+    return wording.get()(name, value)
 
 
 class Option(NamedTuple):
@@ -51,9 +61,6 @@ class Remark:
     @property
     def text(self) -> str:
         """The remark in words, with any options as they are written in Python."""
-        return self._worded(in_python)
-
-    def _worded(self, say: Wording) -> str:
         words = "".join(piece if isinstance(piece, str) else say(*piece) for piece in self._pieces)
         return f"Caution: {words}" if self.severity == "caution" else words
 

@@ -29,8 +29,8 @@ from ..diagnostics.on_design import on_design_effect
 from ..diagnostics.on_fits import PLAINLY_BETTER
 from ..estimators.mle import any_mle, mle_without_warning
 from ..estimators.result import MLEResult, Quantile
-from ..estimators.smle import smle
 from ..estimators.smooth_result import SMLEResult
+from ..estimators.smoothed_mle import smle
 from ..inference.bands import Bands
 from ..inference.comparison import GroupComparison, compare_groups
 from ..inference.copula import CopulaResult, effect_on_association, fit_copula

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from .._support.arguments import floats_or_nan
 from .._support.arrays import Floats
-from .._support.remark import Wording, in_python
+from .._support.remark import say
 from ..data.observations import Observations
-from ..estimators.smle import Scale
+from ..estimators.smoothed_mle import Scale
 from .wording import parse_names, parse_numbers
 
 Categories = Literal["auto", "none", "x", "y"]
@@ -22,7 +22,7 @@ MOST_TIMES = 20
 
 @dataclass(frozen=True)
 class Settings:
-    """The options of ``html_report``, and the wording in which messages give them."""
+    """The options of ``html_report``."""
 
     #: The width of the cells, as for ``Observations.coarsen``. With "if needed" it is automatic,
     #: and only data for which the MLE is inconsistent are coarsened.
@@ -36,7 +36,6 @@ class Settings:
     window: ArrayLike | None = None
     categories: Categories = "auto"
     n_jobs: int | None = None
-    say: Wording = in_python
 
     def __post_init__(self) -> None:
         if self.times is not None:
@@ -72,8 +71,8 @@ class Settings:
             match, has_dates = re.fullmatch(UNITS, label), "dates" in (r.kind for r in data._noted)
             if has_dates and match and f"{match[1]}s" != counted:
                 raise ValueError(
-                    f"the dates were counted in {counted}, and {self.say('time_unit', label)} only "
-                    f"labels the times; to convert them, set {self.say('unit', match[1] + 's')}"
+                    f"the dates were counted in {counted}, and {say('time_unit', label)} only "
+                    f"labels the times; to convert them, set {say('unit', match[1] + 's')}"
                 )
             data = replace(data, time_names=(first, second))
         return data
@@ -83,7 +82,7 @@ class Settings:
         return f"{name} ({unit})" if unit else name
 
     def _error(self, name: str, rule: str) -> ValueError:
-        return ValueError(f"{self.say(name, getattr(self, name))} must {rule}")
+        return ValueError(f"{say(name, getattr(self, name))} must {rule}")
 
 
 def name_and_unit(label: str) -> tuple[str, str]:
@@ -97,7 +96,7 @@ def name_and_unit(label: str) -> tuple[str, str]:
     return "" if label in ("t", "u") else label, ""
 
 
-def settings_from_text(typed: Mapping[str, Any], say: Wording, **others: Any) -> Settings:
+def settings_from_text(typed: Mapping[str, Any], **others: Any) -> Settings:
     """Make the settings from what was typed on the command line or into the form, by name."""
     options: dict[str, Any] = {name: typed[name] or None for name in ("time_name", "time_unit")}
     parsers = {"names": parse_names, "times": parse_numbers, "window": parse_numbers}
@@ -106,4 +105,4 @@ def settings_from_text(typed: Mapping[str, Any], say: Wording, **others: Any) ->
             options[name] = parse(typed[name]) if typed[name] else None
         except ValueError:
             raise ValueError(f"{say(name, typed[name])} must be numbers between commas") from None
-    return Settings(**options, categories=typed["categories"], say=say, **others)
+    return Settings(**options, categories=typed["categories"], **others)

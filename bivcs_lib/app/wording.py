@@ -8,12 +8,12 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-from .._support.remark import Wording
+from .._support.remark import say
 from ..data.rules import OPTIONS, Rules
 from .reading.roles import REPEATED
 
 
-def rules_from_text(typed: Mapping[str, Any], say: Wording, **others: Any) -> Rules:
+def rules_from_text(typed: Mapping[str, Any], **others: Any) -> Rules:
     """Make the rules from what was typed, by name. An option that is blank has its default."""
     parsers: dict[str, Any] = {"columns": parse_columns, "codes": parse_codes}
     parsers |= {"unbounded": parse_numbers, "closed": parse_closed}
@@ -23,7 +23,7 @@ def rules_from_text(typed: Mapping[str, Any], say: Wording, **others: Any) -> Ru
             options[name] = parsers.get(name, str)(typed[name])
         except ValueError as error:
             raise ValueError(f"{say(name, typed[name])} {error}") from None
-    return Rules(**(options | others), say=say)
+    return Rules(**(options | others))
 
 
 def in_command(name: str, value: object) -> str:

@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._support.arrays import Floats, Immutable, Ints, Labels
 from .._support.errors import NotApplicable
 from .._support.phrases import count_of, interval
-from .._support.progress import shows_progress
-from .._support.remark import Remark, Wording, caution, in_python, note
+from .._support.remark import Remark, caution, note
 from .._support.rows import Column
 from .checks import as_events, closed_pair, interval_ends, refuse_infinite_times, status_ends
 from .exact_times import (
@@ -62,8 +61,6 @@ class Observations(Immutable):
     rows : ndarray, shape (k,)
         Each rectangle's position in the input, which rows with count 0 make differ from its
         position here.
-    notes : tuple of str
-        What was done in reading a table, such as rows left out. Summaries repeat them.
     event_names, time_names : tuple of two str
         What summaries, tables and figures call the two events and their time axes. They come from
         a table's own column names, if it has such.
@@ -75,28 +72,15 @@ class Observations(Immutable):
     counts: Ints
     closed: tuple[str, str]
     rows: Ints
-    notes: tuple[str, ...] = ()
     event_names: tuple[str, str] = ("X", "Y")
     time_names: tuple[str, str] = ("t", "u")
     n_events: int = 2
-    #: The remarks whose texts are the notes.
     _noted: tuple[Remark, ...] = ()
     _traits: Traits = field(default_factory=dict)
     #: The number of clusters in each stratum of the whole survey, of which these rows may be part.
     _drawn: dict[str, int] = field(default_factory=dict)
     #: For each event, the columns of the table from which it was read.
     _sources: tuple[tuple[str, ...], ...] = ()
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # Older pickles have only the texts of their notes, in which a first word marks a caution.
-        parts = [text.partition("Caution: ") for text in state.get("notes", ())]
-        noted = [
-            caution("other", rest) if mark and not head else note("other", head + mark + rest)
-            for head, mark, rest in parts
-        ]
-        # Up to format 3, the weights and the clusters were fields of their own.
-        traits = {k: v for k in DESIGN[:2] if (v := state.pop(f"{k}s", None)) is not None}
-        super().__setstate__({"_noted": tuple(noted), "_traits": traits, "_drawn": {}} | state)
 
     @classmethod
     def from_current_status(
@@ -200,7 +184,6 @@ class Observations(Immutable):
         return with_remarks(cls._from_checked(ends, f, pair, traits), notes)
 
     @classmethod
-    @shows_progress("reading the frame")
     @takes_options("sheet", "encoding")
     def from_frame(cls, frame: Any, **options: Any) -> Observations:
         """Take the columns ``t,u,delta1,delta2`` or ``L1,R1,L2,R2``, and ``count`` if there is one.
@@ -326,6 +309,11 @@ class Observations(Immutable):
     def covariates(self) -> dict[str, NDArray[Any]]:
         """The values of each covariate, which are numbers or names. A gap is NaN or empty."""
         return {k.removeprefix(COVARIATE): v for k, v in self._traits.items() if k not in DESIGN}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was done in reading a table, such as rows left out. Summaries repeat them."""
+        return tuple(map(str, self._noted))
 
     @property
     def remarks(self) -> tuple[Remark, ...]:
@@ -460,24 +448,19 @@ class Observations(Immutable):
         coarse = replace(self, rectangles=rectangles, closed=(closed[0], closed[1]))
         return with_remarks(coarse, notes)
 
-    def _text(self, say: Wording = in_python) -> str:
+    def __repr__(self) -> str:
         first, second = ("(" if c == "right" else "[" for c in self.closed)
         sides = [f"{first}L1, R1]", f"{second}L2, R2]"][: self.n_events]
         title = (
             f"Observations: {count_of(self.n_subjects, 'subject')} in "
             f"{count_of(len(self.counts), 'rectangle')}, read as {' × '.join(sides)}"
         )
-        return "\n  ".join([title, *(remark._worded(say) for remark in self.remarks)])
-
-    def __repr__(self) -> str:
-        return self._text()
+        return "\n  ".join([title, *map(str, self.remarks)])
 
 
 def with_remarks(data: _Data, remarks: Iterable[Remark]) -> _Data:
     """Return the same data with more notes."""
-    if not (more := tuple(remarks)):
-        return data
-    return replace(data, notes=(*data.notes, *map(str, more)), _noted=(*data._noted, *more))
+    return replace(data, _noted=(*data._noted, *remarks))
 
 
 def followed(data: Observations, axis: int) -> FollowUp:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._support.arguments import floats_or_nan
 from .._support.arrays import Floats
-from .._support.remark import Wording, in_python
+from .._support.remark import say
 from .checks import closed_pair
 
 DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
@@ -86,8 +86,6 @@ class Rules:
     )
     #: The columns of a report's groups, which are read as covariates.
     by: Sequence[str] = ()
-    #: How messages write an option.
-    say: Wording = in_python
 
     def __post_init__(self) -> None:
         for name, (_, _, choices) in OPTIONS.items():
@@ -114,7 +112,7 @@ class Rules:
             old = merged.get(key)
             are_nested = isinstance(old, Mapping) and isinstance(value, Mapping)
             merged[key] = {**old, **value} if are_nested else value  # type: ignore[dict-item]
-        return self.say(name, merged)
+        return say(name, merged)
 
 
 OPTIONS: dict[str, About] = {f.name: f.metadata["about"] for f in fields(Rules) if f.metadata}

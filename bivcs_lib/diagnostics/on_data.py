@@ -22,9 +22,7 @@ MOST_CATEGORIES = 4
 
 def on_observations(data: Observations) -> Iterator[Remark]:
     """Yield what was noted in making the data, and then each sign that an estimate may mislead."""
-    noted = dict(zip(map(str, data._noted), data._noted, strict=True))
-    for text in data.notes:  # A user may have added some.
-        yield noted.get(text, note("other", text))
+    yield from data._noted
     if data.n_events == 1:
         yield note("single event", "There is a single event, X.")
     if inspected_together(data):

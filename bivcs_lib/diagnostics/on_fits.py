@@ -12,7 +12,7 @@ from ..data.exact_times import INCONSISTENT
 from ..data.observations import followed, inspected_together, may_be_inconsistent
 from ..estimators.result import MLEResult
 from ..estimators.smooth_result import SMLEResult
-from ..inference.copula import CopulaResult, effect_on_association
+from ..inference.copula import CopulaResult, _best_rival, effect_on_association
 from ..inference.families import FAMILIES
 from .misfit import PLAIN, misfit
 from .on_design import design_effects, on_design_effect
@@ -101,7 +101,7 @@ def on_copula(copula: CopulaResult) -> Iterator[Remark]:
                 "family.",
                 part="association",
             )
-    rival, top = copula._rival
+    rival, top = copula._rival or _best_rival(copula.data, copula._margins, copula.family)
     if (gain := top - copula.log_likelihood) > PLAINLY_BETTER * effect_on_association(copula.data):
         yield caution(
             "wrong family",

@@ -3,9 +3,9 @@
 A plot of one panel takes ``ax=None`` and returns the axes, on which you can set labels and units.
 """
 
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-from .._support.lazy import on_first_use
 from .curves import plot_margin
 from .distributions import plot_levels, plot_surface
 from .overview import plot_overview
@@ -18,7 +18,6 @@ from .typeset import table
 if TYPE_CHECKING:
     from ..app.form import upload_form
     from ..app.report import html_report
-on_first_use(__name__, {"html_report": "..app.report", "upload_form": "..app.form"})
 
 __all__ = [
     "COLORS",
@@ -37,3 +36,15 @@ __all__ = [
     "upload_form",
     "use_book_style",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Reach the report and the form on first use."""
+    homes = {"html_report": "..app.report", "upload_form": "..app.form"}
+    if name not in homes:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(homes[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

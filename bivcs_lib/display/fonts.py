@@ -1,6 +1,5 @@
 """Fonts for names in any alphabet. Matplotlib's own has few, and would warn of every letter."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -8,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import findfont, findSystemFonts, fontManager, get_font
 from matplotlib.text import Text
 
-from .._support.errors import caller
+from .._support.errors import warn
 
 
 def letters_of(path: str) -> set[int]:
@@ -39,9 +38,7 @@ def use_installed_fonts(figure: Figure) -> None:
     if lacking:
         shown = "".join(map(chr, sorted(lacking)[:10]))
         message = f"no installed font has the letters {shown!r}, so the figure shows boxes for them"
-        warnings.warn(
-            f"{message}; install one, such as Noto Sans, or use other names", stacklevel=caller()
-        )
+        warn(f"{message}; install one, such as Noto Sans, or use other names", UserWarning)
 
 
 def _installed() -> Iterator[tuple[str, set[int]]]:

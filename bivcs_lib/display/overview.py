@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from .._support.arguments import Rng, whole_number
 from .._support.arrays import Floats
 from .._support.errors import NotApplicable
-from .._support.progress import shows_progress
 from ..data.observations import (
     Observations,
     finite_ends,
@@ -19,8 +18,8 @@ from ..data.observations import (
     may_be_inconsistent,
 )
 from ..estimators.result import MLEResult, require_fit
-from ..estimators.smle import smle
 from ..estimators.smooth_result import SMLEResult, require_smle_of
+from ..estimators.smoothed_mle import smle
 from ..inference.bootstrap import bootstrap
 from .curves import (
     PALE,
@@ -48,7 +47,6 @@ class Workers(NamedTuple):
     progress: bool
 
 
-@shows_progress("drawing the overview")
 def plot_overview(
     fit: MLEResult,
     *,

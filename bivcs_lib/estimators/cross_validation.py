@@ -17,7 +17,7 @@ import numpy as np
 
 from .._support.arrays import Floats, Immutable, Ints, batches, distinct_corners
 from .._support.errors import NotApplicable
-from .._support.progress import shows_progress
+from .._support.progress import progress_line
 from .._support.threads import one_thread
 from ..data.cuts import Cut, cut, usual_times
 from ..data.design import Design
@@ -53,7 +53,6 @@ class ChosenSmoothers(NamedTuple):
     trace: CrossValidation
 
 
-@shows_progress("choosing the bandwidth")
 def choose(data: Observations, options: Sequence[Sequence[Smoother]]) -> ChosenSmoothers:
     """For each axis, choose among smoothers that differ in scale, and choose the bandwidth."""
     if data.n_subjects < 2 * FOLDS:
@@ -109,7 +108,7 @@ def _cross_validate(data: Observations, candidates: Sequence[Sequence[Smoother]]
     scores = np.zeros((len(candidates[0]), len(candidates[1])))
     design = Design(data)
     weights = design.totals / design.counts / design.effect_of_weights
-    with one_thread():
+    with one_thread(), progress_line("choosing the bandwidth"):
         for held_out in _folds(data):
             if 0 < held_out.sum() < data.n_subjects:
                 fit = mle_without_warning(with_counts(data, data.counts - held_out))

@@ -13,7 +13,6 @@ The loop is not ``newton.ascend``, most of which serves the logarithm. Here the 
 a quadratic, so a step never needs to be shortened, and a fitted value may well be 0.
 """
 
-import warnings
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -22,13 +21,13 @@ from numpy.typing import ArrayLike
 
 from .._support.arguments import positive_number
 from .._support.arrays import Floats, Immutable, Ints, broadcast_floats
-from .._support.errors import ConvergenceWarning, caller
+from .._support.errors import ConvergenceWarning, warn
 from .._support.phrases import certificate, count_of
-from .._support.progress import shows_progress
+from .._support.progress import progress_line, pulse
 from .._support.threads import one_thread
 from ..data.design import weighted_counts
 from ..data.observations import Observations, require_observations
-from ..solver.capacity import check_hessian
+from ..solver.capacity import check_points
 from ..solver.incidence import Incidence
 from ..solver.newton import ROUNDING_GAP, STEP_ACCURACY, with_candidates, without_dust
 from ..solver.ranks import grid_through
@@ -96,7 +95,6 @@ class LeastSquaresResult(Immutable):
         )
 
 
-@shows_progress("fitting by least squares")
 def isotonic_least_squares(data: Observations, *, tol: float = 1e-10) -> LeastSquaresResult:
     """Fit a distribution function to the indicators ``delta1 * delta2`` by least squares.
 
@@ -120,13 +118,12 @@ def isotonic_least_squares(data: Observations, *, tol: float = 1e-10) -> LeastSq
     t, u, delta1, delta2 = data.to_current_status()
     delta, totals = delta1 * delta2, weighted_counts(data)
     xs, ys, corners = grid_through(t, u)
-    with one_thread():
+    with one_thread(), progress_line("fitting by least squares"):
         found = _minimise(corners, len(xs), len(ys), delta, totals / data.n_subjects, tol)
     if found.gap > tol:
-        warnings.warn(
+        warn(
             f"least squares did not converge: the Fenchel gap is {found.gap:.1e}, above {tol:g}",
             ConvergenceWarning,
-            stacklevel=caller(),
         )
 
     # Move each mass up and right as far as it can go without leaving a quadrant.
@@ -182,7 +179,7 @@ def _minimise(
             return _Solution(points, masses, fitted, multiplier, gap, n_iterations)
 
         points, q = with_candidates(points, q, np.vstack((candidates, spare)))
-        check_hessian(len(points), n_rows=len(points))
+        check_points(len(points))
         # The matrix of the criterion is (H − δ1')' W (H − δ1') + 11', multiplied out.
         incidence = Incidence(quadrants, points)
         with_event = incidence.gram(quadrants.merge(weights * delta)).diagonal()  # H'Wδ
@@ -192,3 +189,4 @@ def _minimise(
         step = reduce_support(gram, 1 - gram @ q, q, STEP_ACCURACY * gap)
         q = without_dust(q, q + step, stiffness)
         n_iterations += 1
+        pulse()

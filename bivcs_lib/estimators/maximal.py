@@ -4,8 +4,6 @@ import numpy as np
 
 from .._support.arguments import positive_number
 from .._support.arrays import Floats
-from .._support.memory import free_memory
-from .._support.progress import shows_progress
 from ..data.observations import Observations, require_observations
 from ..solver.listing import count_maximal, list_maximal
 from ..solver.ranks import close_ends, on_grid, reopen_ends, useful_lines
@@ -14,7 +12,6 @@ from ..solver.ranks import close_ends, on_grid, reopen_ends, useful_lines
 BYTES_PER_RECTANGLE = 72
 
 
-@shows_progress("listing the maximal intersections")
 def maximal_intersections(data: Observations, *, max_bytes: float = 1e9) -> Floats:
     """List the non-empty intersections of observation rectangles that no other rectangle meets.
 
@@ -25,7 +22,7 @@ def maximal_intersections(data: Observations, *, max_bytes: float = 1e9) -> Floa
     data : Observations
     max_bytes : float
         Memory that the list may take while it is made. The default allows about 14 million
-        rectangles. The machine's free memory is a limit too.
+        rectangles.
 
     Returns
     -------
@@ -48,18 +45,15 @@ def maximal_intersections(data: Observations, *, max_bytes: float = 1e9) -> Floa
     array([[1., 2., 4., 5.]])
     """
     require_observations(data)
-    free = free_memory()
-    allowed = min(positive_number("max_bytes", max_bytes), free)
-    limit = int(allowed // BYTES_PER_RECTANGLE)
+    limit = int(positive_number("max_bytes", max_bytes) // BYTES_PER_RECTANGLE)
     boxes = close_ends(data.rectangles, data.closed)
     # On the solver's grid the same rectangles meet, and it has far fewer cells to go through.
     xs, ys = useful_lines(boxes[:, 0], boxes[:, 1]), useful_lines(boxes[:, 2], boxes[:, 3])
     count = count_maximal(on_grid(boxes, xs, ys), len(xs), len(ys), limit)
     if count > limit:
-        cause = "the free memory" if allowed == free else "max_bytes"
         raise ValueError(
             f"these data have more than {limit:,} maximal intersections, too many to list within "
-            f"{cause} ({allowed / 1e6:,g} MB); mle does not need the list"
+            f"max_bytes ({max_bytes / 1e6:,g} MB); mle does not need the list"
         )
     xs, ys = np.unique(boxes[:, :2]), np.unique(boxes[:, 2:])  # The list needs every end.
     found = list_maximal(on_grid(boxes, xs, ys), len(xs), len(ys), count)

@@ -1,13 +1,8 @@
 """The nonparametric maximum likelihood estimator, which maximises Σ f_i log P_F(R_i) over all F."""
 
-import warnings
-
 import numpy as np
 
 from .._support.arrays import Floats, Ints
-from .._support.errors import SlowFitWarning, caller
-from .._support.progress import shows_progress
-from .._support.remark import Remark
 from ..data.exact_times import WHY_COARSENED
 from ..data.observations import (
     Observations,
@@ -24,7 +19,6 @@ from ..solver.sweep import blocks_for
 from ..solver.ties import TIED
 from .problem import Callback, Problem, warn_unless_converged
 from .result import MLEResult
-from .slow import notice_if_slow
 
 # A generous allowance for the rounding error of the Fenchel gap.
 ROUNDING = 1e-12
@@ -32,7 +26,6 @@ ROUNDING = 1e-12
 FEW_POINTS = 500
 
 
-@shows_progress("fitting the MLE")
 def mle(
     data: Observations,
     *,
@@ -47,8 +40,8 @@ def mle(
     Where several sets of masses maximise the likelihood, which is usual, the result is the one
     with the least Σ p_j². So it does not depend on the order of the rows or of the two events, or
     on the processor. That choice is made among up to 5,000 *ties*, the maximal intersections where
-    the Fenchel process is 1, not counting exact pairs. With more, or with too little memory for
-    them, the result is any maximiser, and says so.
+    the Fenchel process is 1, not counting exact pairs. With more, the result
+    is any maximiser, and says so.
 
     With sampling weights, each subject counts by its weight. Clusters do not change the estimate.
 
@@ -82,14 +75,14 @@ def mle(
     Raises
     ------
     ValueError
-        Beyond 10 million rows or 20,000 mass points, or if the free memory would not do.
+        Beyond 10 million rows or 20,000 mass points.
 
     Warns
     -----
     ConvergenceWarning
         If the gap stays above ``tol``. The result then has ``converged=False``.
     SlowFitWarning
-        Before a fit that needs dense matrices for thousands of mass points.
+        Before a step that needs dense matrices for thousands of mass points.
 
     References
     ----------
@@ -114,23 +107,14 @@ def mle(
         )
     if coarsen and may_be_inconsistent(data):
         data = with_remarks(data, [WHY_COARSENED]).coarsen()
-    problem = _WholePlane(data)
-    if notice := notice_if_slow(problem):
-        warnings.warn(notice.text, SlowFitWarning, stacklevel=caller())
-    fit = problem.solve(tol, max_iterations, callback, progress)
+    fit = _WholePlane(data).solve(tol, max_iterations, callback, progress)
     warn_unless_converged(fit, tol, max_iterations)
     return fit
 
 
-@shows_progress("fitting the MLE")
 def mle_without_warning(data: Observations) -> MLEResult:
     """Compute the MLE for a caller that looks at ``converged`` itself."""
     return _WholePlane(data).solve()
-
-
-def slow_fit_notice(data: Observations) -> Remark | None:
-    """Return what :func:`mle` would warn of before it starts, if any."""
-    return notice_if_slow(_WholePlane(data))
 
 
 def any_mle(data: Observations) -> MLEResult:

@@ -7,7 +7,6 @@ Subject i counts in the denominator for a rectangle of points (t, u), and in the
 smaller one. So both are sums of rectangles, which the solver's sweep evaluates.
 """
 
-import warnings
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -16,18 +15,14 @@ from numpy.typing import ArrayLike
 
 from .._support.arguments import rectangle
 from .._support.arrays import Floats, Immutable, broadcast_floats
-from .._support.errors import EmptyWindowWarning, caller
-from .._support.memory import require_memory
+from .._support.errors import EmptyWindowWarning, warn
 from .._support.phrases import count_of
-from .._support.progress import shows_progress
 from ..data.design import weighted_counts
 from ..data.observations import Observations, require_observations
 from ..solver.sweep import weight_covering
 from .bandwidth import choose_bandwidth, describe, extent, positive_pair
 
 MAX_GRID_POINTS = 10**7
-# The measured peak, rounded up, while the estimate is evaluated.
-BYTES_PER_POINT = 150
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -98,16 +93,14 @@ class PlugInResult(Immutable):
         values = self._cdf_without_warning(t, u)
         empty = np.isnan(values) & ~np.isnan(t) & ~np.isnan(u)
         if empty.any():
-            warnings.warn(
+            warn(
                 f"the window is empty at {empty.sum():,} of {count_of(empty.size, 'point')}, such "
                 f"as ({t[empty][0]:g}, {u[empty][0]:g}), so the plug-in estimate is NaN there; "
                 "a larger bandwidth may help, or a support if the point lies beyond the data",
                 EmptyWindowWarning,
-                stacklevel=caller(),
             )
         return values
 
-    @shows_progress("evaluating the plug-in estimate")
     def _cdf_without_warning(self, t: Floats, u: Floats) -> Floats:
         below = np.zeros(t.shape, dtype=bool)
         if self.support is not None:
@@ -163,8 +156,6 @@ class PlugInResult(Immutable):
             raise ValueError(
                 f"the spacing is too fine: a grid has at most {MAX_GRID_POINTS:,} points"
             )
-        task = f"a grid of {sizes.prod():,.0f} points"
-        require_memory(BYTES_PER_POINT * sizes.prod(), task, "make the spacing wider")
         # Dividing gives 0.6 where 6 × 0.1 would give 0.6000000000000001.
         t, u = (np.append(low[k] + np.arange(sizes[k]) / (1 / steps[k]), high[k]) for k in (0, 1))
         return PlugInGrid(self.data, t, u, self.cdf(t[:, None], u))

@@ -1,6 +1,5 @@
 """What the exact and the sieved MLE share: the data on a grid, and the run of the solver."""
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 
@@ -8,13 +7,13 @@ import numpy as np
 
 from .._support.arguments import positive_number, whole_number
 from .._support.arrays import Floats, Ints
-from .._support.errors import ConvergenceWarning, caller
+from .._support.errors import ConvergenceWarning, warn
 from .._support.phrases import count_of
-from .._support.progress import tell
+from .._support.progress import progress_line, progress_to, tell
 from .._support.threads import one_thread
 from ..data.design import weighted_counts
 from ..data.observations import Observations
-from ..solver.capacity import MAX_TIES, can_choose_among
+from ..solver.capacity import MAX_TIES
 from ..solver.newton import Iterate, ascend
 from ..solver.ranks import index_among, on_grid
 from ..solver.shapes import Rectangles
@@ -77,7 +76,7 @@ class Problem(ABC):
         aim = min(tol, GAP_PER_WEIGHT * self.weights.min()) if tol <= TOLERANCE else tol
         iterates = ascend(self.rectangles, self.weights, self.search, *self.start(), aim)
         n_certified = 0
-        with one_thread():
+        with one_thread(), progress_to(progress is None), progress_line("fitting the MLE"):
             for n_iterations, iterate in enumerate(iterates):
                 if progress:
                     support = count_of(len(iterate.masses), "point")
@@ -122,7 +121,7 @@ class Problem(ABC):
         """Return the ties, or None if they are too many. Those of exact pairs do not count."""
         n_exact = int(self.rectangles.is_single().sum())
         ties = self.ties(self.weights / iterate.probabilities, most=n_exact + MAX_TIES + 1)
-        return ties if can_choose_among(len(ties) - n_exact) else None
+        return ties if len(ties) - n_exact <= MAX_TIES else None
 
     def _choose(
         self, ties: Ints, rectangles: Floats, found: Iterate, tol: float
@@ -141,9 +140,8 @@ def warn_unless_converged(fit: MLEResult, tol: float, max_iterations: int) -> No
     """Tell the caller of a public function that its fit has no certificate, and why."""
     if not fit.converged:
         cause = "raise max_iterations" if fit.n_iterations == max_iterations else "no step helps"
-        warnings.warn(
+        warn(
             f"the {fit.label} did not converge: after {count_of(fit.n_iterations, 'iteration')} "
             f"the Fenchel gap is {fit.fenchel_gap:.1e}, above tol = {float(tol):g}; {cause}",
             ConvergenceWarning,
-            stacklevel=caller(),
         )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._support.arguments import quantile_levels, which_axis
 from .._support.arrays import Floats, Immutable, broadcast_floats
 from .._support.phrases import Summary, certificate, count_of, digits_for, interval, time_text
-from .._support.remark import Remark, Wording, in_python
+from .._support.remark import Remark
 from ..data.design import weighted_counts
 from ..data.follow_up import EDGE
 from ..data.observations import Observations, finite_ends, followed
@@ -106,10 +106,6 @@ class MLEResult(Immutable):
     sieved: bool = False
     unique: bool | None = None
     too_many_ties: bool = False
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # In older pickles, only the label tells of a sieve.
-        super().__setstate__({"sieved": state["label"] == SIEVED_LABEL} | state)
 
     @property
     def log_likelihood(self) -> float:
@@ -227,7 +223,6 @@ class MLEResult(Immutable):
         self,
         most: int | None = LISTED,
         medians: Sequence[Quantile] = (),
-        say: Wording = in_python,
     ) -> Summary:
         events = "XY"[: self.data.n_events]
         unbounded = np.isinf(self.rectangles[:, : 2 * len(events)]).any(axis=1)
@@ -262,7 +257,7 @@ class MLEResult(Immutable):
         table = list(zip(*columns, strict=True))
         note = f"These are the {most} largest masses; .rectangles and .masses hold them all."
         notes = [note] * (len(listed) < len(self.masses))
-        notes += [remark._worded(say) for remark in self.remarks]
+        notes += map(str, self.remarks)
         title = f"{self.label} from {count_of(self.data.n_subjects, 'subject')}"
         return Summary(title, facts, table, notes)
 

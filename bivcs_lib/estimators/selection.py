@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from .._support.arguments import Rng, whole_number
 from .._support.errors import NotApplicable
-from .._support.progress import shows_progress
+from .._support.progress import progress_line
 from ..data.design import is_survey
 from ..data.observations import Observations
 from .mle import mle
 from .result import MLEResult
-from .smle import smle
+from .smoothed_mle import smle
 
 # The candidates, as multiples of the paper's bandwidth.
 FACTORS = 2 ** (np.arange(-7, 4) / 3)
@@ -27,7 +27,6 @@ N_POINTS = 200
 IMPOSSIBLE = 1e-8
 
 
-@shows_progress("choosing the bandwidth")
 def select_bandwidth(
     fit: MLEResult, *, support: ArrayLike | None = None, n_resamples: int = 20, rng: Rng = None
 ) -> tuple[float, float]:
@@ -71,16 +70,17 @@ def select_bandwidth(
         (h1, h2) for h1, h2 in np.minimum(np.outer(FACTORS, pilot.bandwidth), widest).tolist()
     ]
     errors = np.zeros(len(candidates))
-    for _ in range(n_resamples):
-        counts = generator.multinomial(
-            data.counts, cells / cells.sum(axis=1, keepdims=True)
-        ).ravel()
-        again = mle(
-            Observations.from_current_status(
-                t.repeat(4), u.repeat(4), delta1, delta2, counts=counts
+    with progress_line("choosing the bandwidth"):
+        for _ in range(n_resamples):
+            counts = generator.multinomial(
+                data.counts, cells / cells.sum(axis=1, keepdims=True)
+            ).ravel()
+            again = mle(
+                Observations.from_current_status(
+                    t.repeat(4), u.repeat(4), delta1, delta2, counts=counts
+                )
             )
-        )
-        for k, bandwidth in enumerate(candidates):
-            found = replace(pilot, fit=again, bandwidth=bandwidth).cdf(t[at], u[at])
-            errors[k] += np.sum((found - both[at]) ** 2)
+            for k, bandwidth in enumerate(candidates):
+                found = replace(pilot, fit=again, bandwidth=bandwidth).cdf(t[at], u[at])
+                errors[k] += np.sum((found - both[at]) ** 2)
     return candidates[errors.argmin()]

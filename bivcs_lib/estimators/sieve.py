@@ -5,7 +5,6 @@ from numpy.typing import ArrayLike
 
 from .._support.arguments import Rng, floats_or_nan, rectangle, whole_number
 from .._support.arrays import Floats, Ints
-from .._support.progress import shows_progress
 from .._support.rows import Column, refuse
 from ..data.observations import Observations, name_row, require_observations
 from ..solver.capacity import check_rows
@@ -44,7 +43,6 @@ def random_sieve(n: int, *, support: ArrayLike = ((0, 1), (0, 1)), rng: Rng = No
     return np.asarray(low * (1 - unit) + high * unit)
 
 
-@shows_progress("fitting the sieved MLE")
 def sieved_mle(
     data: Observations,
     points: ArrayLike,

@@ -4,7 +4,6 @@ W_j(t) is the share of the mass p_j that lies below t once the kernel has smooth
 ``smoothing`` has its formula.
 """
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -14,10 +13,9 @@ from numpy.typing import ArrayLike
 
 from .._support.arguments import quantile_levels, which_axis
 from .._support.arrays import Floats, Immutable, batches, broadcast_floats
-from .._support.errors import EdgeWarning, NotApplicable, caller
+from .._support.errors import EdgeWarning, NotApplicable, warn
 from .._support.phrases import count_of
-from .._support.progress import shows_progress
-from .._support.remark import Remark, Wording, in_python
+from .._support.remark import Remark
 from ..data.cuts import usual_times
 from ..data.observations import Observations, finite_ends, followed, inspected_together
 from ..solver.ranks import grid_through
@@ -221,7 +219,6 @@ class SMLEResult(Immutable):
             values[some] = factor(times.ravel()[some], intervals) @ self.fit.masses
         return values.reshape(times.shape)
 
-    @shows_progress("evaluating the SMLE")
     def _sum(self, rectangles: Floats, in_t: Factor, in_u: Factor, t: Floats, u: Floats) -> Floats:
         """Return Σ_j p_j in_t(t)_j in_u(u)_j at each point, in batches that bound the memory."""
         x, y, masses = rectangles[:, :2], rectangles[:, 2:], self.fit.masses
@@ -249,14 +246,13 @@ class SMLEResult(Immutable):
             high = np.inf
         if ((times < low) | (times > high)).any():
             where = f"outside {low:.4g} to {high:.4g}" if low <= high else "at every time"
-            warnings.warn(
+            warn(
                 f"{where}, the {what} of {self.data.event_names[axis]} is too near the edge of "
                 "the data to be trusted: it may be half of the truth, or far above it",
                 EdgeWarning,
-                stacklevel=caller(),
             )
 
-    def _text(self, say: Wording = in_python) -> str:
+    def __repr__(self) -> str:
         n_events = self.data.n_events
         lines = [
             f"SMLE of the {self.fit.label} from {count_of(self.data.n_subjects, 'subject')}",
@@ -269,11 +265,8 @@ class SMLEResult(Immutable):
             f"on the log scale of {' and '.join(logs)}": bool(logs),
         }
         lines.append(", ".join(text for text, holds in options.items() if holds))
-        lines += [remark._worded(say) for remark in self.remarks]
+        lines += map(str, self.remarks)
         return "\n  ".join(filter(None, lines))
-
-    def __repr__(self) -> str:
-        return self._text()
 
 
 def _rounded_off(values: Floats) -> Floats:

@@ -85,7 +85,11 @@ class Bands:
         ends = self.alone(event) if self.has_own_data else self.joint
         work = partial(_crossing, ends, "x" if self.has_own_data else event)
         tasks = [(level, earlier) for level in levels for earlier in (True, False)]
-        done = dict(run_tasks(work, tasks, [1] * len(tasks), n_jobs=self.n_jobs, unit="ends"))
+        done = dict(
+            run_tasks(
+                work, tasks, [1] * len(tasks), n_jobs=self.n_jobs, name="quantiles", unit="ends"
+            )
+        )
         warn_unless([certain for _, certain in done.values()], "end")
 
         each = [finite_ends(self.fit.data.rectangles, axis) for axis in AXES[event]]

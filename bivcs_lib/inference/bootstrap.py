@@ -1,6 +1,5 @@
 """Pointwise confidence intervals for the smoothed distribution, by resampling subjects."""
 
-import warnings
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,10 +9,9 @@ from scipy.special import chdtrc, chdtri
 
 from .._support.arguments import Rng, proper_level, seed_sequence, whole_number
 from .._support.arrays import Bools, Floats, Immutable, batches, broadcast_floats
-from .._support.errors import BiasWarning, ConvergenceWarning, caller
-from .._support.memory import require_memory
+from .._support.errors import BiasWarning, ConvergenceWarning, warn
 from .._support.parallel import run_tasks
-from .._support.progress import shows_progress
+from .._support.progress import progress_to
 from ..data.design import Design
 from ..data.observations import with_totals
 from ..estimators.mle import mle_without_warning
@@ -22,7 +20,8 @@ from .interval import ConfidenceInterval, warn_if_inconsistent
 
 # A worker takes at most so many resamples at a time, and about so many rows or points in all.
 RESAMPLES_PER_TASK, ROWS_PER_TASK = 25, 20_000
-BYTES_PER_VALUE = 8
+# Points times resamples. Each takes up to 24 bytes.
+MAX_VALUES = 50_000_000
 # Of n subjects, about n^(5/6) lie within a bandwidth of a point. For Wilson's shift they count as
 # this share of so many tosses of a coin, which was chosen by simulation.
 WORTH = 1 / 3
@@ -67,7 +66,6 @@ class BootstrapResult(Immutable):
         )
 
 
-@shows_progress("bootstrap", at_once=True)
 def bootstrap(
     smooth: SMLEResult,
     t: ArrayLike,
@@ -111,8 +109,7 @@ def bootstrap(
     Raises
     ------
     ValueError
-        Before any fit, if 16 bytes for each point and resample would not fit in the free memory.
-        Spread masses need 24.
+        Before any fit, if the points times the resamples exceed 50 million.
 
     Warns
     -----
@@ -140,16 +137,16 @@ def bootstrap(
     c = design.student(chdtri(1, 1 - confidence_level))
     t, u = broadcast_floats(t=t, u=u)
     n_placements = 3 if smooth.spread else 2
-    require_memory(
-        BYTES_PER_VALUE * n_placements * t.size * n_resamples,
-        f"a bootstrap of {n_resamples:,} resamples at {t.size:,} points",
-        "ask for fewer of either",
-    )
+    if t.size * n_resamples > MAX_VALUES:
+        raise ValueError(
+            f"{n_resamples:,} resamples at {t.size:,} points are over the limit of {MAX_VALUES:,} "
+            "values; ask for fewer of either"
+        )
     warn_if_inconsistent(smooth.data)
     for remark in smooth.remarks:
         if remark.kind == "rejected":
             message = "The intervals are for the smoothed distribution, which is then far from F."
-            warnings.warn(f"{remark} {message}", BiasWarning, stacklevel=caller())
+            warn(f"{remark} {message}", BiasWarning)
 
     seeds = seed_sequence(rng).spawn(n_resamples)
     size = int(
@@ -160,14 +157,18 @@ def bootstrap(
     # The SMLEs under each placement of the masses, with a row for each point.
     placed = [np.empty((t.size, n_resamples)) for _ in range(n_placements)]
     failed = 0
-    for k, batch in run_tasks(work, tasks, sizes, n_jobs=n_jobs, unit="resamples"):
-        for column, (values, converged) in enumerate(batch, start=k * size):
-            for placement in range(n_placements):
-                placed[placement][:, column] = values[placement]
-            failed += not converged
+    done = run_tasks(
+        work, tasks, sizes, n_jobs=n_jobs, name="bootstrap", unit="resamples", at_once=True
+    )
+    with progress_to(progress):
+        for k, batch in done:
+            for column, (values, converged) in enumerate(batch, start=k * size):
+                for placement in range(n_placements):
+                    placed[placement][:, column] = values[placement]
+                failed += not converged
     if failed:
         message = f"{failed:,} of the {n_resamples:,} resampled fits did not converge"
-        warnings.warn(message, ConvergenceWarning, stacklevel=caller())
+        warn(message, ConvergenceWarning)
 
     ends = _percentiles(placed[0], placed[1], tail=chdtrc(1, c) / 2).reshape(2, *t.shape)
     tosses = WORTH * (smooth.data.n_subjects / design.effect_of_weights) ** (5 / 6)

@@ -14,7 +14,7 @@ from .._support.arguments import proper_level, which_axis
 from .._support.arrays import Floats, Immutable
 from .._support.errors import NotApplicable
 from .._support.phrases import Summary, decimals_for
-from .._support.progress import shows_progress
+from .._support.progress import progress_line
 from .._support.remark import Remark
 from .._support.threads import one_thread
 from ..data.design import Design, is_survey, require_clusters
@@ -103,7 +103,6 @@ class GroupComparison(Immutable):
             columns | dict(zip(("prevalence", "low", "high"), numbers, strict=True))
         )
 
-    @shows_progress("interval for a difference")
     def difference_interval(
         self,
         window: ArrayLike | None = None,
@@ -144,7 +143,7 @@ class GroupComparison(Immutable):
             freedom = freedom_of_mean(fits[0].data, mean, not up)
             freedom += freedom_of_mean(fits[1].data, mean, up)
             c = raised_quantile(level, freedom) if critical_value is None else plain
-            with one_thread():
+            with one_thread(), progress_line("comparing the groups"):
                 profiles = Profile(first, mean, not up), Profile(second, mean, up)
                 ends.append(widest_split(*profiles, design, c, 2 * MEAN_TOLERANCE))
         warn_unless([end.outer - end.inner <= 2 * MEAN_TOLERANCE for end in ends], "end")
@@ -195,7 +194,6 @@ class GroupComparison(Immutable):
         return self._summary().html()
 
 
-@shows_progress("comparing the groups")
 def compare_groups(
     groups: Mapping[Hashable, MLEResult | Observations],
     *,
@@ -257,7 +255,7 @@ def compare_groups(
     mean, sides = share_without(samples, axis), (False, True)
     freedom = np.array([[freedom_of_mean(data, mean, up) for up in sides] for data in samples])
     valleys, placed, ends = [], [], []
-    with one_thread():
+    with one_thread(), progress_line("comparing the groups"):
         for fit, (below, above) in zip(fits.values(), freedom, strict=True):
             likelihood = likelihood_of(fit)
             down, up = Profile(likelihood, mean, False), Profile(likelihood, mean, True)

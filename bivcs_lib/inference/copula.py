@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ from .._support.arrays import Floats, Immutable, broadcast_floats, distinct_corn
 from .._support.errors import NotApplicable
 from .._support.parallel import run_tasks
 from .._support.phrases import count_of
-from .._support.progress import shows_progress
+from .._support.progress import progress_to
 from .._support.remark import Remark
 from ..data.design import Design, weighted_counts
 from ..data.observations import Observations, merged
@@ -60,12 +60,7 @@ class CopulaResult(Immutable):
     log_likelihood: float
     _margins: tuple[Margin, Margin]
     #: The best of the other families, and its log-likelihood.
-    _rival: tuple[str, float]
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_rival" not in state:  # As in older pickles.
-            state["_rival"] = _best_rival(state["data"], state["_margins"], state["family"])
-        super().__setstate__(state)
+    _rival: tuple[str, float] | None = None
 
     @property
     def label(self) -> str:
@@ -90,7 +85,6 @@ class CopulaResult(Immutable):
         (t, u), (first, second) = broadcast_floats(t=t, u=u), self._margins
         return FAMILIES[self.family].cdf(first.cdf(t), second.cdf(u), self.parameter).clip(0, 1)[()]
 
-    @shows_progress("interval for Kendall's tau")
     def confidence_interval(
         self,
         confidence_level: float = 0.95,
@@ -125,8 +119,9 @@ class CopulaResult(Immutable):
         size, events, design = RESAMPLES_PER_TASK, two_events(data), Design(data)
         tasks = [seeds[start : start + size] for start in range(0, n_resamples, size)]
         work, sizes = partial(_resample, events, design, family), list(map(len, tasks))
-        done = run_tasks(work, tasks, sizes, n_jobs=n_jobs, unit="resamples")
-        taus = np.concatenate([batch for _, batch in sorted(done)])
+        done = run_tasks(work, tasks, sizes, n_jobs=n_jobs, name="Kendall's tau", unit="resamples")
+        with progress_to(progress):
+            taus = np.concatenate([batch for _, batch in sorted(done)])
         if np.isnan(taus).mean() > tail:
             return ConfidenceInterval(*np.array(family.tau_range, dtype=float))
 
@@ -203,7 +198,6 @@ def _resample(
     return taus
 
 
-@shows_progress("fitting the copula")
 def fit_copula(
     data: Observations | MLEResult | SMLEResult, *, family: FamilyName = "frank"
 ) -> CopulaResult:

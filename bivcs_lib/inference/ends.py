@@ -52,7 +52,8 @@ class Ends:
         work = partial(self._run, survival, tolerance)
         sizes = [sum(len(sides) for _, sides in task) for task in tasks]
         # Workers are sent this object, so it changes only when they have all finished.
-        for _, found in list(run_tasks(work, tasks, sizes, n_jobs=n_jobs, unit="ends")):
+        done = list(run_tasks(work, tasks, sizes, n_jobs=n_jobs, name="intervals", unit="ends"))
+        for _, found in done:
             for (corner, up), bounds in found.items():
                 self.solved[survival, corner, up] = bounds, tolerance
 

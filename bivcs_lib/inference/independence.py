@@ -6,7 +6,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from .._support.progress import shows_progress
 from ..data.design import Design
 from ..data.observations import Observations
 from ..estimators.result import MLEResult
@@ -22,7 +21,6 @@ class IndependenceResult(NamedTuple):
     pvalue: float
 
 
-@shows_progress("testing for independence")
 def independence_test(
     data: Observations | MLEResult | SMLEResult,
     *,

@@ -20,7 +20,7 @@ class ConfidenceInterval(NamedTuple):
 def warn_if_inconsistent(data: Observations) -> None:
     """Tell the caller of a public function that its result may be centred on the wrong value."""
     if may_be_inconsistent(data):
-        warn(InconsistencyWarning(INCONSISTENT.text))
+        warn(INCONSISTENT.text, InconsistencyWarning)
 
 
 def warn_unless(certain: list[bool], noun: str) -> None:
@@ -30,4 +30,4 @@ def warn_unless(certain: list[bool], noun: str) -> None:
             f"the bounds did not meet to within {TOLERANCE:g} for {certain.count(False):,} of "
             f"{count_of(len(certain), noun)}; the more cautious bound is returned"
         )
-        warn(ConvergenceWarning(message))
+        warn(message, ConvergenceWarning)

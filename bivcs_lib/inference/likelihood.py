@@ -12,7 +12,7 @@ from scipy.special import chdtri
 from .._support.arguments import proper_level
 from .._support.arrays import Floats, broadcast_floats
 from .._support.parallel import run_tasks
-from .._support.progress import shows_progress
+from .._support.progress import progress_line, progress_to
 from .._support.threads import one_thread
 from ..estimators.result import MLEResult
 from .bands import Bands
@@ -23,7 +23,6 @@ from .quadrants import fixed_probability, quadrant_at
 from .targets import Quadrant, Target
 
 
-@shows_progress("intervals")
 def likelihood_interval(
     fit: MLEResult,
     t: ArrayLike,
@@ -100,10 +99,10 @@ def likelihood_interval(
     choose_critical_value(confidence_level, critical_value)
     bands = Bands(fit, confidence_level, critical_value, n_jobs)
     warn_if_inconsistent(fit.data)
-    return bands.at(t, u, survival)
+    with progress_to(progress):
+        return bands.at(t, u, survival)
 
 
-@shows_progress("likelihood ratios")
 def likelihood_ratio(
     fit: MLEResult,
     t: ArrayLike,
@@ -145,7 +144,12 @@ def likelihood_ratio(
     known = ~(np.isnan(t) | np.isnan(u) | np.isnan(value))
     tasks = list(np.column_stack((t[known], u[known], value[known])))
     work = partial(_statistic, likelihood, survival)
-    done = dict(run_tasks(work, tasks, [1] * len(tasks), n_jobs=n_jobs, unit="tests"))
+    with progress_to(progress):
+        done = dict(
+            run_tasks(
+                work, tasks, [1] * len(tasks), n_jobs=n_jobs, name="likelihood ratios", unit="tests"
+            )
+        )
     warn_unless([statistic_is_certain(bounds) for bounds in done.values()], "statistic")
     statistics = np.full(t.shape, np.nan)
     statistics[known] = [done[k].outer for k in range(len(tasks))]
@@ -183,7 +187,7 @@ def both_ends(
     tolerance: float = TOLERANCE,
 ) -> Floats:
     """Return the least and the greatest mean of a target, each with its own critical value."""
-    with one_thread():
+    with one_thread(), progress_line("interval"):
         down, up = (
             Profile(likelihood, target, upwards).confidence_end(c, tolerance=tolerance)
             for upwards, c in zip((False, True), critical_values, strict=True)

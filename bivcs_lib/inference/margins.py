@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._support.arguments import proper_level, quantile_levels, which_axis
 from .._support.arrays import Floats, broadcast_floats
-from .._support.progress import shows_progress
+from .._support.progress import progress_to
 from ..data.observations import finite_ends, followed
 from ..estimators.result import MLEResult, require_fit
 from ..estimators.smooth_result import SMLEResult, require_smle_of
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 MOST_TIMES = 50
 
 
-@shows_progress("intervals for quantiles")
 def quantile_interval(
     fit: MLEResult,
     q: ArrayLike,
@@ -67,12 +66,12 @@ def quantile_interval(
     bands = Bands(fit, proper_level(confidence_level), n_jobs=n_jobs)
     warn_if_inconsistent(fit.data)
     low, high, known = np.full(levels.shape, np.nan), np.full(levels.shape, np.nan), levels > 0
-    found = bands.quantiles(MARGINS[axis], levels[known].tolist())
+    with progress_to(progress):
+        found = bands.quantiles(MARGINS[axis], levels[known].tolist())
     low[known], high[known] = [each.low for each in found], [each.high for each in found]
     return ConfidenceInterval(low[()], high[()])
 
 
-@shows_progress("intervals for the table")
 def margin_table(
     fit: MLEResult,
     times: ArrayLike | None = None,

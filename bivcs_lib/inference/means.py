@@ -13,7 +13,6 @@ from .._support.arguments import floats_or_nan
 from .._support.arrays import Floats
 from .._support.errors import NotApplicable
 from .._support.phrases import decimals_for, time_text
-from .._support.progress import shows_progress
 from ..data.design import weighted_counts
 from ..data.inspections import inspection_weights
 from ..data.observations import Observations, finite_ends, inspected_together
@@ -79,7 +78,6 @@ def negated(numbers: Floats) -> Floats:
     return -numbers[[0, 2, 1]]
 
 
-@shows_progress("interval for a mean")
 def mean_interval(
     fit: MLEResult,
     *,

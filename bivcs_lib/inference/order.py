@@ -11,7 +11,6 @@ from dataclasses import replace
 import numpy as np
 
 from .._support.errors import NotApplicable
-from .._support.progress import shows_progress
 from ..data.observations import Observations
 from ..estimators.mle import any_mle
 from ..estimators.result import MLEResult
@@ -29,7 +28,6 @@ SHARED = 0.5
 NONE = 1e-12
 
 
-@shows_progress("interval for the order")
 def order_interval(
     fit: MLEResult, *, confidence_level: float = 0.95, critical_value: float | None = None
 ) -> ConfidenceInterval:

@@ -5,7 +5,6 @@ from scipy.special import rel_entr
 
 from .._support.arguments import which_axis
 from .._support.arrays import Floats
-from .._support.progress import shows_progress
 from ..data.design import Design, as_coin, effect_on_coin
 from ..data.inspections import as_half_lines
 from ..data.observations import Observations, with_counts
@@ -18,7 +17,6 @@ from .priced import require_maximum
 from .quadrants import on_margin
 
 
-@shows_progress("interval for the prevalence")
 def prevalence_interval(
     fit: MLEResult,
     *,

@@ -4,8 +4,6 @@ Format 2: the table ``study`` has one row, with the format number and the settin
 table ``replications`` has a row for each one finished. Its ``outcome`` is an array of little-endian
 doubles, and its ``code`` is the fingerprint of the library that computed it. For ``run_study`` the
 array has a row for each estimator: its estimates, 1 or 0 for convergence, and the number of masses.
-
-Format 1 lacks the column ``code``. It is read as it is, and becomes format 2 when it is added to.
 """
 
 import hashlib
@@ -23,6 +21,7 @@ import numpy as np
 import scipy
 
 from .._support.arrays import Floats
+from .._support.stored import code_column, upgrade_checkpoint
 
 FORMAT = 2
 # How many seconds to wait for another process that is using the file.
@@ -103,7 +102,7 @@ def _check_header(connection: sqlite3.Connection, settings: dict[str, Any], path
     if len(rows) != 1:
         raise ValueError(f"{path} is not the checkpoint of a study: it has no settings")
     found, text = rows[0]
-    if found not in (1, FORMAT):
+    if found not in range(1, FORMAT + 1):
         raise ValueError(f"the checkpoint {path} has format {found}, from a later bivcs_lib")
     stored, wanted = json.loads(text), json.loads(json.dumps(settings))  # Tuples become lists.
     if differing := [name for name in wanted if stored.get(name) != wanted[name]]:
@@ -113,25 +112,19 @@ def _check_header(connection: sqlite3.Connection, settings: dict[str, Any], path
         )
 
 
-def _has_format_1(connection: sqlite3.Connection) -> bool:
-    return connection.execute("SELECT format FROM study").fetchall() == [(1,)]
-
-
 def save(connection: sqlite3.Connection, outcomes: Mapping[Key, Floats]) -> None:
     """Store some replications, all or none."""
     rows = [(*key, array.astype("<f8").tobytes(), fingerprint()) for key, array in outcomes.items()]
     with connection:
         connection.execute("BEGIN IMMEDIATE")
-        if _has_format_1(connection):
-            connection.execute("ALTER TABLE replications ADD COLUMN code")
-            connection.execute("UPDATE study SET format = ?", (FORMAT,))
+        upgrade_checkpoint(connection)
         connection.executemany("INSERT OR REPLACE INTO replications VALUES (?, ?, ?, ?, ?)", rows)
 
 
 def load(connection: sqlite3.Connection) -> dict[Key, Stored]:
     """Return the stored replications."""
-    code_column = "NULL" if _has_format_1(connection) else "code"
-    rows = connection.execute(f"SELECT model, n, number, outcome, {code_column} FROM replications")
+    column = code_column(connection)
+    rows = connection.execute(f"SELECT model, n, number, outcome, {column} FROM replications")
     return {
         (model, n, number): Stored(np.frombuffer(outcome, "<f8"), code == fingerprint())
         for model, n, number, outcome, code in rows

@@ -9,7 +9,7 @@ from ..data.observations import Observations
 from ..estimators.kernels import Kernel
 from ..estimators.plug_in import plug_in
 from ..estimators.result import MLEResult
-from ..estimators.smle import smle
+from ..estimators.smoothed_mle import smle
 
 UNIT_SQUARE = ((0, 1), (0, 1))
 OPTIONS = {

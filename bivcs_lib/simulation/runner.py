@@ -1,22 +1,20 @@
 """Run numbered replications of any study: on workers, with a progress bar and a checkpoint."""
 
 import os
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from .._support.arrays import Floats
-from .._support.errors import CheckpointWarning, caller
+from .._support.errors import CheckpointWarning, warn
 from .._support.parallel import run_tasks
-from .._support.progress import shows_progress
+from .._support.progress import progress_to
 from .checkpoint import Key, load, open_checkpoint, save
 
 # A worker takes about this many subjects at a time, which is a fraction of a second's fitting.
 SUBJECTS_PER_TASK = 20_000
 
 
-@shows_progress("study", at_once=True)
 def run_replications(
     replicate: Callable[[Key], Floats],
     keys: list[Key],
@@ -34,21 +32,31 @@ def run_replications(
         stored = load(store)
         outcomes = {key: stored[key].outcome for key in keys if key in stored}
         if n_foreign := sum(not stored[key].by_this_code for key in outcomes):
-            warnings.warn(
+            warn(
                 f"{n_foreign:,} of the {len(keys):,} replications are taken from the checkpoint "
                 f"{checkpoint}, but were computed with another version of bivcs_lib, NumPy, SciPy "
                 "or numba; for results from this code alone, name a new checkpoint",
                 CheckpointWarning,
-                stacklevel=caller(),
             )
         tasks = _tasks([key for key in keys if key not in outcomes])
         # The bar counts subjects, which is a fair measure of the work.
         done = _subjects(list(outcomes))
         sizes = [_subjects(task) for task in tasks]
         work = partial(_run, replicate)
-        for _, finished in run_tasks(work, tasks, sizes, n_jobs=n_jobs, unit="subjects", done=done):
-            save(store, finished)
-            outcomes.update(finished)
+        finishing = run_tasks(
+            work,
+            tasks,
+            sizes,
+            n_jobs=n_jobs,
+            name="study",
+            unit="subjects",
+            done=done,
+            at_once=True,
+        )
+        with progress_to(progress):
+            for _, finished in finishing:
+                save(store, finished)
+                outcomes.update(finished)
     return outcomes
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import os
-import warnings
 import zlib
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -15,8 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._support.arguments import Rng, seed_sequence
 from .._support.arrays import Floats
-from .._support.errors import ConvergenceWarning, EmptyWindowWarning, caller
-from .._support.memory import require_memory
+from .._support.errors import ConvergenceWarning, EmptyWindowWarning, warn
 from ..estimators.mle import mle_without_warning
 from ..estimators.sieve import random_sieve, sieved_mle_without_warning
 from .checkpoint import Key
@@ -36,8 +34,8 @@ from .summary import summarise
 if TYPE_CHECKING:
     import pandas as pd
 
-# The measured peak, rounded up, while the estimates are laid out and summarised.
-BYTES_PER_ESTIMATE = 250
+# Each takes about 250 bytes while they are laid out and summarised.
+MAX_ESTIMATES = 20_000_000
 
 
 def run_study(
@@ -91,7 +89,7 @@ def run_study(
     Raises
     ------
     ValueError
-        Before any fit, if the estimates would not fit in the free memory.
+        Before any fit, if there would be over 20 million single estimates.
 
     Warns
     -----
@@ -121,11 +119,11 @@ def run_study(
         u=u,
         entropy=seed_sequence(rng).generate_state(4).tolist(),
     )
-    require_memory(
-        BYTES_PER_ESTIMATE * plan.n_estimates(),
-        f"a study of {plan.n_estimates():,} estimates",
-        "run one model or one sample size at a time, which gives the same results",
-    )
+    if plan.n_estimates() > MAX_ESTIMATES:
+        raise ValueError(
+            f"a study of {plan.n_estimates():,} estimates is over the limit of {MAX_ESTIMATES:,}; "
+            "run one model or one sample size at a time, which gives the same results"
+        )
     outcomes = run_replications(
         partial(_replicate, plan),
         plan.keys(),
@@ -138,10 +136,10 @@ def run_study(
     estimates = _lay_out(plan, outcomes)
     if failed := int((~estimates["converged"]).sum()):
         message = f"{failed:,} estimates come from fits that did not converge"
-        warnings.warn(message, ConvergenceWarning, stacklevel=caller())
+        warn(message, ConvergenceWarning)
     if empty := int(estimates["estimate"].isna().sum()):
         message = f"{empty:,} estimates are NaN because of an empty window"
-        warnings.warn(message, EmptyWindowWarning, stacklevel=caller())
+        warn(message, EmptyWindowWarning)
     return summarise(estimates) if summary else estimates
 
 

@@ -1,15 +1,14 @@
 """The largest problems that the solver takes on."""
 
-from .._support.memory import has_memory, require_memory
+from .._support.errors import SlowFitWarning, warn
 
+# A row takes about 500 bytes, and m points take about 32 m² bytes.
 MAX_ROWS = 10_000_000
 MAX_POINTS = 20_000
 # With more ties than this, exact pairs aside, no choice is made among the maximisers.
 MAX_TIES = 5_000
-# Measured peaks, rounded up: for each row of the data, and for each entry of the Hessian.
-BYTES_PER_ROW = 500
-BYTES_PER_ENTRY = 32
-ADVICE = "rounding the times makes the problem smaller"
+# With dense matrices of so many rows, a fit takes half a minute or more on a typical processor.
+SLOW = 3_000
 
 
 def check_rows(n_rows: int) -> None:
@@ -19,7 +18,6 @@ def check_rows(n_rows: int) -> None:
             f"the data have {n_rows:,} rows, and the limit is {MAX_ROWS:,}; round the times, and "
             "give equal rows once, with a count"
         )
-    require_memory(BYTES_PER_ROW * n_rows, f"a fit of {n_rows:,} rows", ADVICE)
 
 
 def check_points(n_points: int) -> None:
@@ -31,12 +29,8 @@ def check_points(n_points: int) -> None:
         )
 
 
-def can_choose_among(n_ties: int) -> bool:
-    """Say whether the canonical maximiser can be found among so many ties."""
-    return n_ties <= MAX_TIES and has_memory(BYTES_PER_ENTRY * n_ties**2)
-
-
-def check_hessian(n_points: int, n_rows: int) -> None:
-    """Refuse a Newton step whose matrices, of so many rows, would not fit in memory."""
-    needed = BYTES_PER_ENTRY * n_points * n_rows
-    require_memory(needed, f"a Newton step on {n_points:,} points", ADVICE)
+def warn_if_slow(size: int) -> None:
+    """Warn before a Newton step whose dense matrices have so many rows."""
+    if size > SLOW:
+        text = f"this fit needs matrices of over {SLOW:,} rows, and may take minutes or longer"
+        warn(f"{text}. Rounding or coarsening the times will make it quick", SlowFitWarning)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.arrays import Ints, batches
+from .._support.progress import progress_line
 from .jit import WORK_PER_CALL, helper, kernel
 
 NONE = -1
@@ -57,10 +58,12 @@ def _sweep(ranks: Ints, n_columns: int, n_rows: int, limit: int, found: Ints) ->
     bottoms, tops, jumps = np.zeros((3, n_rows + 1), np.int64)
     rows = Rows(bottoms, tops, np.full(n_rows, NONE), jumps)
     count = 0
-    for batch in batches(n_columns, n_rows, WORK_PER_CALL // 8):
-        count = _cross_columns(entries, exits, rows, found, count, batch.start, batch.stop)
-        if count > limit:
-            break
+    with progress_line("maximal intersections", n_columns, "columns") as advance:
+        for batch in batches(n_columns, n_rows, WORK_PER_CALL // 8):
+            count = _cross_columns(entries, exits, rows, found, count, batch.start, batch.stop)
+            advance(batch.stop - batch.start)
+            if count > limit:
+                break
     return count
 
 

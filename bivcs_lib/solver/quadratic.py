@@ -11,7 +11,7 @@ The steps differ a little, since here the sum of the masses is penalised and the
 from typing import NamedTuple
 
 from .._support.arrays import Floats
-from .capacity import check_hessian
+from .capacity import warn_if_slow
 from .incidence import Incidence
 from .reduction import reduce_support
 
@@ -41,7 +41,7 @@ def newton_step(quadratic: Quadratic, threshold: float, ridge: float) -> Step:
     The diagonal of Q is first raised by the tiny fraction ``ridge``, since Q may be singular.
     """
     masses = quadratic.masses
-    check_hessian(len(masses), n_rows=len(masses))
+    warn_if_slow(len(masses))
     Q = quadratic.incidence.gram(quadratic.curvatures)
     process = Q @ masses  # Qp = H'(w / P) = D.
     stiffness = Q.diagonal().copy()

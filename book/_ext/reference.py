@@ -4,7 +4,7 @@ import io
 from contextlib import redirect_stdout, suppress
 from typing import Any
 
-from bivcs_lib.command import main
+from bivcs_lib.app.cli import main
 from bivcs_lib.simulation import Estimator, Model
 from docutils import nodes
 from sphinx.application import Sphinx

@@ -8,7 +8,7 @@ import pytest
 from browsing import open_page, serious_violations
 
 import bivcs_lib as bivcs
-from bivcs_lib import command
+from bivcs_lib.app import cli
 from bivcs_lib.display import html_report
 
 NAMES = ["<img src=x onerror=alert(1)>", '"><script>alert(2)</script>', "$\\年齢\x01$"]
@@ -25,7 +25,7 @@ def page(browser, tmp_path_factory):
     first, second, time = NAMES
     columns = f"t={time},u={time},delta1={first},delta2={second}"
     options = ["--columns", columns, "--by", "arm", "-o", str(folder / "report.html")]
-    assert command.main(["report", str(file), *options]) == 0
+    assert cli.main(["report", str(file), *options]) == 0
     # Without its own policy, so that the page would really ask for whatever it names.
     with open_page(browser, folder.as_uri(), "/report.html", bypass_csp=True) as page:
         yield page

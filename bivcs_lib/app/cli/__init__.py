@@ -9,36 +9,38 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ..._support.errors import InconsistencyWarning
-from .actions import run, say
-from .options import parser
-
 SUCCESS, FAILURE, INTERRUPTED = 0, 1, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    options = parser().parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # Not every console has an ∞.
     try:
+        # These take a second to load, in which the user may already press Ctrl-C.
+        from .options import parser
+
+        options = parser().parse_args(argv)
+        from ... import InconsistencyWarning
+        from .actions import run
+
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # Not every console has an ∞.
         with warnings.catch_warnings(action="ignore", category=InconsistencyWarning):
-            warnings.showwarning = _show_warning
+            warnings.showwarning = lambda message, *_, **__: _tell(str(message))
             print(run(options), flush=True)  # The summary has the caution that is ignored.
     except KeyboardInterrupt:
-        say("interrupted")
+        _tell("interrupted")
         return INTERRUPTED
     except BrokenPipeError:
         # The reader, such as head, has seen enough. Python would try to print the rest as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
-        say(_one_line(error))
+        _tell(_one_line(error))
         return FAILURE
     return SUCCESS
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    say(str(message))
+def _tell(message: str) -> None:
+    print(f"bivcs: {message}", file=sys.stderr)
 
 
 def _one_line(error: Exception) -> str:

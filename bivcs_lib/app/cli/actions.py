@@ -6,8 +6,9 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..._support.progress import tell, working
-from ...estimators.mle import slow_fit_notice
+from ..._support.context import setting
+from ..._support.progress import progress_to, tell
+from ..._support.remark import wording
 from ...inference.margins import margin_table
 from ..analysis import Analyses, Analysis, analyse
 from ..groups import split
@@ -22,27 +23,21 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def say(message: str) -> None:
-    """Tell the user something that is no part of the result."""
-    tell(f"bivcs: {message}")
-
-
 def run(options: argparse.Namespace) -> str:
     """Read the file, write the files that were asked for, and return what is to be printed."""
     check(options)
     # A report tells of its steps wherever its messages go, and a fit only on a terminal.
-    with working("", options.command == "report" or sys.stderr.isatty()):
+    is_shown = options.command == "report" or sys.stderr.isatty()
+    with progress_to(is_shown), setting(wording, in_command):
         return _run(options)
 
 
 def _run(options: argparse.Namespace) -> str:
-    rules = rules_from_text(vars(options), in_command, by=list(dict.fromkeys(options.by or ())))
-    with working("reading the file"):
-        groups = split(read_either(options.file, rules), rules.by)
+    rules = rules_from_text(vars(options), by=list(dict.fromkeys(options.by or ())))
+    groups = split(read_either(options.file, rules), rules.by)
     is_report = options.command == "report"
     settings = settings_from_text(
         vars(options),
-        in_command,
         coarsen=vars(options).get("coarsen", "if needed"),
         bandwidth=options.smooth if options.smooth and "auto" not in options.smooth else "auto",
         scale=options.scale,
@@ -50,8 +45,6 @@ def _run(options: argparse.Namespace) -> str:
     )
     analyses = analyse(groups, settings)
     del groups
-    if notice := slow_fit_notice(analyses.whole.data):
-        say(notice._worded(in_command))
     return _report(analyses, options) if is_report else _fit(analyses.whole, options)
 
 
@@ -62,9 +55,9 @@ def _fit(analysis: Analysis, options: argparse.Namespace) -> str:
     # These cost several fits, so only those who have asked for intervals wait for them.
     if options.table or (options.plot and options.resamples != 0):
         medians = analysis.medians()
-    summary = fit._summary(most=None, medians=medians, say=in_command).text()
+    summary = fit._summary(most=None, medians=medians).text()
     if options.smooth:
-        summary += f"\n\n{analysis.smooth._text(in_command)}"
+        summary += f"\n\n{analysis.smooth}"
     write_all(contents)
     return summary
 
@@ -72,14 +65,14 @@ def _fit(analysis: Analysis, options: argparse.Namespace) -> str:
 def _report(analyses: Analyses, options: argparse.Namespace) -> str:
     from ..report.assembly import report  # Matplotlib takes long to load.
 
-    page = report(analyses, f"Report on {options.file.name}", say)
+    page = report(analyses, f"Report on {options.file.name}", lambda line: tell(f"bivcs: {line}"))
     contents = {options.output: page.encode(errors="replace")}
     if options.by:
         contents |= _for_each_group(analyses, options)
     else:
         contents |= _plot_and_table(analyses.whole, options)
     write_all(contents)
-    return f"{analyses.whole.data._text(in_command)}\nWrote {options.output}"
+    return f"{analyses.whole.data}\nWrote {options.output}"
 
 
 def _plot_and_table(analysis: Analysis, options: argparse.Namespace) -> dict[Path, bytes]:

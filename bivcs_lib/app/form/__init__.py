@@ -10,10 +10,11 @@ from collections.abc import Callable
 from importlib.resources import files
 from typing import Any
 
-from ..._support.progress import working
+from ..._support.context import setting
+from ..._support.progress import progress_to
+from ..._support.remark import wording
 from ...data.rules import Rules
 from ...display.widgets import load_widgets, show_widgets
-from ...estimators.mle import slow_fit_notice
 from ..analysis import Analyses, analyse
 from ..groups import split
 from ..reading.files import read_either
@@ -93,7 +94,8 @@ class _Form:
         self.result.value, self.report.value, self.button.disabled = "", "", True
         encoding = self.controls.each["encoding"].value.strip() or None
         try:
-            self.sheets = previews(self.content, Rules(encoding=encoding, say=in_form))
+            with setting(wording, in_form):
+                self.sheets = previews(self.content, Rules(encoding=encoding))
         except Exception as error:  # Jupyter would hide it in a log.
             self.status.value += alert(f"{self.name}: {error}")
             self.sheets = {"": Header()}
@@ -142,7 +144,7 @@ class _Form:
 
         box.value, self.button.disabled = paragraph(f"Fitting {self.name}…"), True
         try:
-            with working("", show):
+            with progress_to(show), setting(wording, self.controls.wording()):
                 box.value, self.button.disabled = work(), False
         except Exception as error:  # Jupyter would hide it in a log.
             box.value = alert(f"{self.name}: {error}")
@@ -153,12 +155,7 @@ class _Form:
         return analyse(split(data, rules.by if for_report else []), settings)
 
     def _fit(self) -> str:
-        analysis, name = self._analyse(for_report=False).whole, f"Fitting {self.name}"
-        if notice := slow_fit_notice(analysis.data):
-            name += f": {notice._worded(in_form)}"
-            self.result.value = paragraph(name)
-        with working(name):
-            return fit_html(self.name, analysis)
+        return fit_html(self.name, self._analyse(for_report=False).whole)
 
     def _report_link(self) -> str:
         def tell(step: str) -> None:

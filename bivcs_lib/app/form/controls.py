@@ -6,6 +6,8 @@ from functools import partial
 from html import escape
 from typing import Any, get_args
 
+from ..._support.context import setting
+from ..._support.remark import Wording, wording
 from ...data.rules import OPTIONS, Rules
 from ...display.widgets import load_widgets
 from ..reading.headers import on_header, simplify
@@ -93,8 +95,13 @@ class Controls:
         if not (labels := [f'"{FIELDS[ours].label}"' for ours in self._lacking(layout)]):
             return ""
         is_usual = layout == self.defaults["layout"]
-        hint = on_header(self.names, Rules(say=in_form)) if is_usual else ""
+        with setting(wording, in_form):
+            hint = on_header(self.names, Rules()) if is_usual else ""
         return f'Pick a column under {" and ".join(labels)}, or choose another "Layout"{hint}.'
+
+    def wording(self) -> Wording:
+        """Return how messages write an option, given the columns that are picked already."""
+        return partial(in_form, picked=self._columns())
 
     def rules(self) -> Rules:
         """Return the rules for reading the file."""
@@ -105,7 +112,6 @@ class Controls:
         typed |= {"closed": "", "origin": typed["origin"] or typed["origin date"]}
         return rules_from_text(
             typed,
-            partial(in_form, picked=columns),
             columns=columns,
             closed=ENDS[self.each["closed"].value] if "L1" in columns else "right",
             by=[typed["by"]] if typed["by"] else [],
@@ -115,7 +121,7 @@ class Controls:
         """Return the settings of the analysis."""
         typed = self._typed()
         coarsen = "auto" if typed["coarsen"] else "if needed"
-        return settings_from_text(typed, in_form, coarsen=coarsen, scale=typed["scale"] or None)
+        return settings_from_text(typed, coarsen=coarsen, scale=typed["scale"] or None)
 
     def _typed(self) -> dict[str, Any]:
         boxes = FIELDS.keys() - {*MENUS, "coarsen"}

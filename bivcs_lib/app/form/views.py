@@ -11,7 +11,6 @@ import matplotlib.pyplot as plt
 from ...display.overview import plot_overview
 from ..analysis import Analysis
 from ..reading.headers import Header
-from .fields import in_form
 
 COLUMNS_SHOWN, LETTERS_SHOWN = 100, 40
 
@@ -57,8 +56,8 @@ def fit_html(name: str, analysis: Analysis) -> str:
     n_listed = len(summary.table) - 1
     notes = [f"These are the {n_listed} largest masses."] * (n_listed < len(fit.masses))
     remarks = [remark for remark in fit.remarks if remark.kind != "not unique"]
-    notes += [each._worded(in_form) for each in remarks if each.severity == "note"]
-    cautions = [alert(each._worded(in_form)) for each in remarks if each.severity == "caution"]
+    notes += [each.text for each in remarks if each.severity == "note"]
+    cautions = [alert(each.text) for each in remarks if each.severity == "caution"]
     address = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
     alt = "The estimate, with the likelihood band of each event."
     image = f'<img src="{address}" alt="{alt}" style="max-width: 100%">'

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._support.arrays import widen
+from ..._support.remark import say
 from ..._support.rows import LARGEST_WHOLE, Column, RowError, as_column, as_number
 from ...data.names import is_missing
 from ...data.rules import DAYS_IN, Rules
@@ -97,7 +98,7 @@ def advice_for_word(name: str, cell: object, rules: Rules) -> str:
 
 
 def decimal_mark(
-    columns: Mapping[str, Cells], used: Mapping[str, str], dots_may_group: bool, rules: Rules
+    columns: Mapping[str, Cells], used: Mapping[str, str], dots_may_group: bool
 ) -> str:
     """Tell from the cells whether decimals follow a point or a comma, or refuse to guess."""
     witness: dict[str, tuple[str, int, str]] = {}  # The first number with each mark.
@@ -110,7 +111,7 @@ def decimal_mark(
                 if trusted or mark in certain or not GROUPED[mark].fullmatch(plain(cell)):
                     certain.add(mark)
                     break
-    advice = f"set {rules.say('decimal', '.')} or {rules.say('decimal', ',')}"
+    advice = f"set {say('decimal', '.')} or {say('decimal', ',')}"
     if len(witness) == 2:
         fault = f"but {witness['.'][2]!r} has a point; {advice}"
         raise CellError(*witness[","], fault)
@@ -149,7 +150,7 @@ def _number(name: str, cell: object, decimal: str, answers: bool, rules: Rules) 
         cell = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
     if isinstance(cell, datetime.timedelta):
         if not rules.unit:
-            raise ValueError(f"a duration; set {rules.say('unit', 'days')}")
+            raise ValueError(f"a duration; set {say('unit', 'days')}")
         return cell / datetime.timedelta(days=DAYS_IN[rules.unit])
     if isinstance(cell, int | np.integer) and abs(int(cell)) > LARGEST_WHOLE:
         raise ValueError("beyond 2**53, too large to be held exactly")
@@ -168,6 +169,6 @@ def _number(name: str, cell: object, decimal: str, answers: bool, rules: Rules) 
         advice = explain_code(str(cell).strip()[:60], rules)
         raise ValueError(f"which is not 1 or 0, yes or no, pos or neg; {advice}")
     if DATE.fullmatch(text):
-        column, date = (rules.say("origin", origin) for origin in ("COLUMN", "2020-01-31"))
+        column, date = (say("origin", origin) for origin in ("COLUMN", "2020-01-31"))
         raise ValueError(f"a date; say from when time is counted, as in {column} or {date}")
     raise ValueError(f"which is not a number{advice_for_word(name, cell, rules)}")

@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from ..._support.remark import Remark, note
+from ..._support.remark import Remark, note, say
 from ..._support.rows import is_absent
 from ...data.names import is_missing
 from ...data.rules import Rules
@@ -65,7 +65,7 @@ def _meanings(used: Mapping[str, str], rules: Rules) -> dict[str, Meanings]:
         is_for_all = value is None and isinstance(key, str)
         columns = [ours for ours in used if is_for_all or ours in RESULTS]
         if not columns:
-            example = rules.say("codes", {used.get("R1", "COLUMN"): {code: meaning}})
+            example = say("codes", {used.get("R1", "COLUMN"): {code: meaning}})
             what = "intervals" if "R1" in used else "counts"
             raise ValueError(f"{what} have no results to code; name the column, as in {example}")
         for ours in columns:

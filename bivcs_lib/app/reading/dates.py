@@ -14,7 +14,7 @@ from dateutil import parser
 
 from ..._support.arrays import Floats
 from ..._support.phrases import some_of
-from ..._support.remark import Remark, note
+from ..._support.remark import Remark, note, say
 from ...data.names import is_missing
 from ...data.rules import DAYS_IN, Rules
 from .cells import CellError, Cells, advice_for_word, as_missing, as_objects, plain, read_each
@@ -35,7 +35,7 @@ def to_moments(
     cells: Mapping[str, Cells], used: Mapping[str, str], rules: Rules
 ) -> dict[str, list[Moment]]:
     """Read columns of dates, and add the origin's if it is one date for all."""
-    order = rules.date_order or _evident_order(cells, used, rules)
+    order = rules.date_order or _evident_order(cells, used)
     read = {ours: partial(_moment, order=order, name=used[ours], rules=rules) for ours in cells}
     moments = {ours: read_each(used[ours], cells[ours], read[ours]) for ours in cells}
     if "origin" not in moments:
@@ -76,10 +76,10 @@ def since_origin(
     return columns, [note("time zone", f"{text}: {some_of(sorted(zones), 5, str)}.")] * bool(zones)
 
 
-def require_duration(cell: object, rules: Rules) -> None:
+def require_duration(cell: object) -> None:
     """Refuse a time that a unit alone cannot convert."""
     if not (is_missing(cell) or isinstance(cell, timedelta | time)):
-        origin = rules.say("origin", "COLUMN")
+        origin = say("origin", "COLUMN")
         raise ValueError(f"which is no duration; dates need {origin}, and numbers need no unit")
 
 
@@ -95,7 +95,7 @@ def _fixed_origin(rules: Rules) -> datetime:
     )
 
 
-def _evident_order(cells: Mapping[str, Cells], used: Mapping[str, str], rules: Rules) -> str:
+def _evident_order(cells: Mapping[str, Cells], used: Mapping[str, str]) -> str:
     """Tell from a number above 12 whether the day comes first, or refuse to guess."""
     orders, doubt = [], None
     for ours, column in cells.items():
@@ -106,7 +106,7 @@ def _evident_order(cells: Mapping[str, Cells], used: Mapping[str, str], rules: R
                 continue
             a, b = map(int, match.groups())
             if is_half_converted:  # In the other order, a spreadsheet swaps what dates it can.
-                cure = rules.say("date_order", "dmy" if a > 12 else "mdy")
+                cure = say("date_order", "dmy" if a > 12 else "mdy")
                 fault = "text among true dates, in which a spreadsheet may have swapped day and "
                 fault += f"month; check those, and if they are right set {cure}"
                 raise CellError(used[ours], row, cell, fault)
@@ -115,7 +115,7 @@ def _evident_order(cells: Mapping[str, Cells], used: Mapping[str, str], rules: R
             elif a != b:
                 doubt = doubt or (used[ours], row, cell)
     if doubt and not orders:
-        day, month = (rules.say("date_order", order) for order in ("dmy", "mdy"))
+        day, month = (say("date_order", order) for order in ("dmy", "mdy"))
         raise CellError(*doubt, f"where day and month could be swapped; set {day} or {month}")
     return orders[0] if orders else "dmy"
 

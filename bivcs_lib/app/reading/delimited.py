@@ -14,6 +14,8 @@ import numpy as np
 from charset_normalizer import from_bytes
 from numpy.dtypes import StringDType
 
+from ..._support.progress import pulse
+from ..._support.remark import say
 from ...data.rules import Rules
 from .cells import Cells
 from .headers import TITLE_LINES, Header, find_header, locate
@@ -39,14 +41,14 @@ def to_text(raw: bytes, rules: Rules) -> str:
         try:
             text = raw.decode(rules.encoding)
         except (LookupError, UnicodeError) as error:
-            raise ValueError(f"{rules.say('encoding', rules.encoding)} fails: {error}") from None
+            raise ValueError(f"{say('encoding', rules.encoding)} fails: {error}") from None
     else:
         found = from_bytes(raw, cp_isolation=ENCODINGS, threshold=MESS)
         text = str(min(found, key=lambda each: ENCODINGS.index(each.encoding), default="\0"))
     if "\0" in text:
         raise ValueError(
             "the file is not text in Unicode or Windows-1252. If it is in another code page, name "
-            f"that, as in {rules.say('encoding', 'shift_jis')}. A workbook must be .xlsx, and in "
+            f"that, as in {say('encoding', 'shift_jis')}. A workbook must be .xlsx, and in "
             "Python needs read_excel. Data from Stata, SPSS or SAS can be saved as CSV, or read "
             "with pandas and passed to Observations.from_frame"
         )
@@ -75,7 +77,7 @@ def csv_table(text: str, rules: Rules) -> Table:
     try:
         positions = locate(header.names, n_lines, rules)
     except ValueError as error:
-        hint = f". If the names look garbled, set {rules.say('encoding', 'NAME')}"
+        hint = f". If the names look garbled, set {say('encoding', 'NAME')}"
         is_plain = "".join(header.names).isascii()
         raise ValueError(f"line {header.row}: {error}{'' if is_plain else hint}") from None
 
@@ -129,6 +131,7 @@ def _split(
             if len(loose) >= PACKED_TOGETHER:
                 packed.append(np.array(loose, dtype=StringDType()))
                 loose.clear()
+                pulse()
             line = header.row + reader.line_num + 1
     except csv.Error as error:
         raise ValueError(f"line {line}: a quotation mark is out of place ({error})") from None

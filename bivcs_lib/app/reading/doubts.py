@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._support.arrays import Bools, Floats
 from ..._support.phrases import count_of, some_of
-from ..._support.remark import Remark, caution
+from ..._support.remark import Remark, caution, say
 from ..._support.rows import Column, Place
 from ...data.rules import Rules
 from .cells import Cells, as_missing, as_objects, spelling, title_of
@@ -112,7 +112,7 @@ def on_odd_cells(
         return [caution(kind, f"{text}, before the origin.")]
     if kind == "stand-in":
         return [caution(kind, f"{text}; {as_unbounded(cells[rows[0]], rules)}.")]
-    keep = f" and {rules.say('missing', 'keep')}" if rules.missing == "error" else ""
+    keep = f" and {say('missing', 'keep')}" if rules.missing == "error" else ""
     cure = as_missing(name, values[:20], rules) + keep
     return [caution(kind, f"{text}. If that is a slip, mend it. If it means missing, set {cure}.")]
 
@@ -120,7 +120,7 @@ def on_odd_cells(
 def as_unbounded(end: float, rules: Rules) -> str:
     """Advise on an end that may stand for infinity."""
     ends = [int(x) if x.is_integer() else x for x in np.append(rules.unbounded, end).tolist()]
-    option = rules.say("unbounded", ends if len(ends) > 1 else ends[0])
+    option = say("unbounded", ends if len(ends) > 1 else ends[0])
     return f"if {end:g} stands for an unbounded end, set {option}"
 
 

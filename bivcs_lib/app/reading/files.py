@@ -6,7 +6,8 @@ import zipfile
 from pathlib import Path
 from typing import IO, Any
 
-from ..._support.progress import shows_progress
+from ..._support.progress import progress_line
+from ..._support.remark import say
 from ...data.observations import Observations
 from ...data.rules import Rules, takes_options
 from .delimited import csv_table, to_text
@@ -16,8 +17,8 @@ from .workbooks import workbook_table
 Source = str | os.PathLike[str] | IO[bytes]
 
 
-@shows_progress("reading the file")
 @takes_options("sheet")
+@progress_line("reading the file")
 def read_csv(path: Source, **options: Any) -> Observations:
     """Read observations from a file with the columns ``t,u,delta1,delta2`` or ``L1,R1,L2,R2``.
 
@@ -50,8 +51,8 @@ def read_csv(path: Source, **options: Any) -> Observations:
     return observations_of(csv_table(to_text(load(path), rules), rules), rules)
 
 
-@shows_progress("reading the file")
 @takes_options("encoding")
+@progress_line("reading the file")
 def read_excel(path: Source, **options: Any) -> Observations:
     """Read observations from a sheet of an .xlsx workbook, by the rules of :func:`read_csv`.
 
@@ -87,12 +88,13 @@ def read_excel(path: Source, **options: Any) -> Observations:
     return observations_of(workbook_table(load(path), rules), rules)
 
 
+@progress_line("reading the file")
 def read_either(source: Source, rules: Rules) -> Observations:
     """Read a CSV file or a workbook, whichever it is."""
     if zipfile.is_zipfile(io.BytesIO(raw := load(source))):
         return observations_of(workbook_table(raw, rules), rules)
     if rules.sheet:
-        raise ValueError(f"{rules.say('sheet', rules.sheet)} is for a workbook, not a CSV file")
+        raise ValueError(f"{say('sheet', rules.sheet)} is for a workbook, not a CSV file")
     return observations_of(csv_table(to_text(raw, rules), rules), rules)
 
 

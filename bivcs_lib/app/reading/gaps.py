@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._support.arrays import Bools
 from ..._support.phrases import count_of
-from ..._support.remark import Remark, caution, note
+from ..._support.remark import Remark, caution, note, say
 from ..._support.rows import Column, ColumnPair, refuse
 from ...data.rules import Rules
 
@@ -21,10 +21,10 @@ def settle_results(
     lost = _lost(np.asarray(unknown.all(axis=0)), counts, vital, rules)
     half_known = unknown.any(axis=0) & in_use & ~lost
     n_halves = int(half_known.sum())
-    keep = rules.say("missing", "keep")
+    keep = say("missing", "keep")
 
     if rules.missing == "error":
-        advice = f"set {keep} to use whichever result a row has" if n_halves else _drop(rules)
+        advice = f"set {keep} to use whichever result a row has" if n_halves else _drop()
         _refuse_gaps([column for event in events for column in event], in_use, advice)
     if rules.missing == "drop":
         notes = _leave_out(lost | half_known, counts)
@@ -52,7 +52,7 @@ def settle_ends(
     lost = _lost(all_blank, counts, vital, rules)
     if rules.missing == "error":
         ends = "all four ends" if len(events) == 2 else "both ends"
-        refuse(lost, f"{ends} are blank", advice=_drop(rules))
+        refuse(lost, f"{ends} are blank", advice=_drop())
     notes = _leave_out(lost, counts)
 
     n_blank, n_stand_ins, in_use = 0, 0, counts.values > 0
@@ -68,8 +68,8 @@ def settle_ends(
     return notes + [note("unbounded", f"Read {ends} as unbounded.") for ends in read]
 
 
-def _drop(rules: Rules) -> str:
-    return f"set {rules.say('missing', 'drop')} to leave such rows out"
+def _drop() -> str:
+    return f"set {say('missing', 'drop')} to leave such rows out"
 
 
 def _refuse_gaps(columns: list[Column], in_use: Bools, advice: str) -> None:
@@ -81,7 +81,7 @@ def _lost(says_nothing: Bools, counts: Column, vital: list[Column], rules: Rules
     """Find the rows of which nothing can be used."""
     in_use, lost = counts.values != 0, says_nothing.copy()
     if rules.missing == "error":
-        _refuse_gaps(vital, in_use, f"fill it in, or {_drop(rules)}")
+        _refuse_gaps(vital, in_use, f"fill it in, or {_drop()}")
     for column in vital:
         lost |= np.isnan(column.values)
     return np.asarray(lost & in_use)

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 from unicodedata import normalize
 
+from ..._support.remark import say
 from ...data.rules import Rules
 from . import roles
 from .roles import EXTRAS, FOLLOWED, INTERVALS, LAYOUTS, SECOND, SHORT, STATUS, role_of, seems
@@ -113,7 +114,7 @@ def _settle_counts(layout: Layout, header: Sequence[object], rules: Rules) -> No
     if "count" in free:
         layout["count"] = "count"
     elif name := next((free[plain] for plain in free if seems("count", plain)), None):
-        use, ignore = (rules.say("columns", {"count": each}) for each in (name, None))
+        use, ignore = (say("columns", {"count": each}) for each in (name, None))
         raise ValueError(f"the column {name!r} looks like counts; set {use}, or else {ignore}")
 
 
@@ -177,7 +178,7 @@ def _choose_layout(header: Sequence[object], rules: Rules) -> Layout:
     if complete:
         raise ValueError(
             "there are columns for current status and for intervals; choose by naming one, as in "
-            + rules.say("columns", {"t": "t"})
+            + say("columns", {"t": "t"})
         )
 
     nearest = max(layouts, key=lambda each: (len(each) - len(absent(each)), -len(absent(each))))
@@ -186,7 +187,7 @@ def _choose_layout(header: Sequence[object], rules: Rules) -> Layout:
     if given or len(lacking) < len(nearest):
         listed = [f"{nearest[k]!r} for {role_of(k)}" if k in given else k for k in lacking]
         fault = f"there is no column {' or '.join(listed)}, among"
-    example = rules.say("columns", {role_of(lacking[0]): "NAME"})
+    example = say("columns", {role_of(lacking[0]): "NAME"})
     hint = on_header(header, rules) if given.keys() <= {*STATUS, "count"} else ""
     raise ValueError(
         f"{fault} {roles.listed(header, 30)}; give your own names, as in {example}{hint}"
@@ -203,12 +204,12 @@ def on_header(header: Sequence[object], rules: Rules) -> str:
     )
     if {str(name).strip().lower() for name in header} >= set(roles.FOUR_COUNTS):
         given: Layout = {"t": "NAME"} | {ours: ours for ours in roles.FOUR_COUNTS}
-        return f". For the four counts of two events, set {rules.say('columns', given)}"
+        return f". For the four counts of two events, set {say('columns', given)}"
     if total and positives:
         given = {"t": "NAME", "delta": positives, "total": total}
-        return f". For positives out of totals, set {rules.say('columns', given)}"
+        return f". For positives out of totals, set {say('columns', given)}"
     if time and status:
-        cure = rules.say("columns", {"time": time, "status": status})
+        cure = say("columns", {"time": time, "status": status})
         if seems("censored", status):
             cure += f" and, if 1 means censored, {rules.adding('codes', {status: {1: 0, 0: 1}})}"
         return f". For right-censored times, as in R's Surv, set {cure}"

@@ -5,17 +5,14 @@ from itertools import chain
 import numpy as np
 
 from ..._support.arrays import Bools
-from ..._support.remark import Remark, note
+from ..._support.remark import Remark, note, say
 from ..._support.rows import Column
-from ...data.rules import Rules
 from ...diagnostics.noise import DOUBLE, SINGLE, as_typed, was_short, without_noise
 
 
-def remove_noise(
-    times: list[list[Column]], in_use: Bools, is_single: bool, rules: Rules
-) -> list[Remark]:
+def remove_noise(times: list[list[Column]], in_use: Bools, is_single: bool) -> list[Remark]:
     """Tie the times that are meant to be equal, in place. ``times`` has each event's columns."""
-    notes, keep = [], rules.say("near_ties", "keep")
+    notes, keep = [], say("near_ties", "keep")
     if (typed := as_typed(np.array([c.values[in_use] for c in chain(*times)]))) is not None:
         for column, values in zip(chain(*times), typed, strict=True):
             column.values[in_use] = values

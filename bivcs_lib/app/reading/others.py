@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._support.arrays import Bools, Floats, Labels
+from ..._support.remark import say
 from ..._support.rows import Column, ColumnPair
 from ...data.names import joined, names_of
 from ...data.rules import Rules
@@ -70,4 +71,4 @@ class Reading(NamedTuple):
         given = (self.rules.columns or {}).items()
         kept = {ours: theirs for ours, theirs in given if spelled(ours) not in (*without, *roles)}
         one = {k: v[0] if isinstance(v, list) and len(v) == 1 else v for k, v in roles.items()}
-        return self.rules.say("columns", kept | one)
+        return say("columns", kept | one)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._support.arrays import Floats, Labels, is_narrow, widen_in_place
 from ..._support.phrases import count_of
-from ..._support.remark import Remark, note
+from ..._support.remark import Remark, note, say
 from ..._support.rows import Column, Place, rows_called
 from ...data.checks import closed_pair, refuse_infinite_times
 from ...data.names import joined, names_of
@@ -64,7 +64,7 @@ def _observations(table: Table, rules: Rules) -> Observations:
         raise ValueError("closed ends apply to intervals; in current status data, 1 means X ≤ t")
     if rules.stand_ins.size and (not has_ends or rules.origin is not None):
         raise ValueError(
-            f"{rules.say('unbounded', 999)} is for intervals whose ends are numbers; for a code "
+            f"{say('unbounded', 999)} is for intervals whose ends are numbers; for a code "
             f"that means missing, set {rules.adding('codes', {'COLUMN': {999: None}})}"
         )
 
@@ -92,7 +92,7 @@ def _observations(table: Table, rules: Rules) -> Observations:
 
     notes += leave_out_weightless(traits.get("weight"), counts)
     if not has_ends:
-        advice = f"leave the cell blank, and set {rules.say('missing', 'keep')}"
+        advice = f"leave the cell blank, and set {say('missing', 'keep')}"
         refuse_infinite_times(events, counts, advice)
     vital = [numbers[ours] for ours in VITAL if ours in numbers]
     needed = [ours for ours in labels if role_of(ours) in NAMED]
@@ -104,7 +104,7 @@ def _observations(table: Table, rules: Rules) -> Observations:
     for column in chain(*times) if is_single else ():
         widen_in_place(column.values)
     if rules.near_ties == "merge":
-        notes += remove_noise(times, in_use, is_single, rules)
+        notes += remove_noise(times, in_use, is_single)
     refuse_codes(reading)
     hints = [*on_layout(reading), *hints, *on_design(reading)]
     on_cells += doubts.on_last_row(counts, in_use, table.place)
@@ -146,10 +146,10 @@ def _convert(
         odd = list(doubts.among_dates({ours: moments[ours] for ours in times}, elapsed))
     elif rules.unit:
         for ours, column in times.items():
-            read_each(used[ours], column, lambda cell: require_duration(cell, rules))
+            read_each(used[ours], column, require_duration)
 
     def mark_of(columns: Mapping[str, Cells]) -> str:
-        return rules.decimal or decimal_mark(columns, used, table.dots_may_group, rules)
+        return rules.decimal or decimal_mark(columns, used, table.dots_may_group)
 
     def as_measure(ours: str, names: Labels) -> Column | None:
         """Return a covariate's numbers, if each of its names is one, and no two are the same."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._support.arrays import Labels
 from ..._support.phrases import count_of, some_of, time_text
-from ..._support.remark import Remark, caution, note
+from ..._support.remark import Remark, caution, note, say
 from ..._support.rows import ColumnPair, RowError
 from ...data.rules import Rules
 from .cells import Cells
@@ -75,7 +75,7 @@ class Visits:
         return f"{self.title} {self.names[row][:60]}"
 
     def _reversal(self, row: int, title: str, no: float, yes: float, rules: Rules) -> RowError:
-        first, drop = (rules.say("reversals", choice) for choice in ("first", "drop"))
+        first, drop = (say("reversals", choice) for choice in ("first", "drop"))
         return RowError(
             row,
             f"for {self._name(row)}, {title} is no at the time {time_text(no, 6)} but yes at "

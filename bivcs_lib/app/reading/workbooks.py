@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._support.phrases import count_of, some_of
-from ..._support.remark import Remark, caution, note
+from ..._support.progress import pulse
+from ..._support.remark import Remark, caution, note, say
 from ..._support.rows import LARGEST_WHOLE, rows_called
 from ...data.rules import Rules
 from .cells import title_of
@@ -118,7 +119,9 @@ def _damage_reported() -> Iterator[None]:
 
 def _rows(sheet: Any) -> Iterator[list[Any]]:
     sheet.reset_dimensions()  # Some programs state a wrong size, which would cut rows off.
-    return (list(map(_value, row)) for row in sheet.iter_rows())
+    for row in sheet.iter_rows():
+        pulse()
+        yield list(map(_value, row))
 
 
 def _contents(book: Any, name: str) -> Contents:
@@ -184,7 +187,7 @@ def _choose_sheet(sheets: dict[str, tuple[str, Header]], rules: Rules) -> tuple[
         return header.is_complete, any(header.names), state == "visible", state == "hidden"
 
     best = max(names, key=lambda name: (rank(name), sheets[name][1].merit))
-    (state, header), option = sheets[best], rules.say("sheet", best)
+    (state, header), option = sheets[best], say("sheet", best)
     if header.is_complete and len(rivals := [k for k in names if rank(k) == rank(best)]) > 1:
         listed = ", ".join(map(repr, rivals))
         raise ValueError(f"the sheets {listed} all have the columns; choose one, as in {option}")

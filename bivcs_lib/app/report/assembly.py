@@ -6,11 +6,12 @@ from typing import Literal, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from ..._support.errors import ConvergenceWarning, NotApplicable, gathering
-from ..._support.progress import tell, working
+from ..._support.context import setting
+from ..._support.errors import ConvergenceWarning, NotApplicable, gathered
+from ..._support.progress import progress_line, progress_to, tell
 from ...data.observations import Observations, inspected_together, single_inspections
-from ...estimators.smle import Scale
 from ...estimators.smooth_result import SMLEResult
+from ...estimators.smoothed_mle import Scale
 from ..analysis import Analyses, Analysis, analyse
 from ..settings import Categories, Settings
 from .association import ORDER, RELATED, association_card, order_card
@@ -47,8 +48,9 @@ class Steps:
         self.done += 1
         line = f"[{self.done}/{self.total}] {', '.join(filter(None, (what, title)))}"
         if self.progress:
-            tell(line, self.progress if callable(self.progress) else None)
-        with working(line), gathering() as warnings:
+            (self.progress if callable(self.progress) else tell)(line)
+        warnings: list[Warning] = []
+        with progress_line(line), setting(gathered, warnings):
             try:
                 card = write()
             except NotApplicable as error:
@@ -135,7 +137,7 @@ def html_report(
         categories,
         n_jobs,
     )
-    with working("", progress):
+    with progress_to(progress):
         return report(analyse(data, settings), title, progress)
 
 
@@ -160,8 +162,7 @@ def report(analyses: Analyses, title: str, progress: bool | Callable[[str], obje
     subjects = [subjects_card(g.data, axes)._replace(title=name) for name, g in groups.items()]
     opening = [Section("In brief", brief.blocks), Section("The data", notes, [subjects])]
     methods = methods_section([group.fit for group in groups.values()], len(axes))
-    with working("drawing the figures"):
-        return html(title, [*opening, *sections, methods])
+    return html(title, [*opening, *sections, methods])
 
 
 def _parts_on_each(

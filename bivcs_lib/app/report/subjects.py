@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._support.phrases import count_of, interval
-from ..._support.remark import Remark, Wording, in_python
+from ..._support.remark import Remark, say
 from ...data.inspections import as_half_lines
 from ...data.observations import Observations
 from ..analysis import Analyses, Analysis
@@ -15,15 +15,15 @@ from .page import Card, Listing, Text
 FIRST_ROWS = 5
 
 
-def as_text(remark: Remark, say: Wording = in_python) -> Text:
+def as_text(remark: Remark) -> Text:
     """Make a paragraph, which stands out if it is a caution."""
-    return Text(remark._worded(say), "caution" if remark.severity == "caution" else "plain")
+    return Text(remark.text, "caution" if remark.severity == "caution" else "plain")
 
 
 def cautions_on(analysis: Analysis, axis: int | None, kind: str | None = None) -> list[Text]:
     """Return the cautions on one event, or with None those on the data as a whole."""
     return [
-        as_text(remark, analysis.settings.say)
+        as_text(remark)
         for remark in analysis.remarks
         if remark.severity == "caution" and remark._axis == axis and kind in (None, remark.kind)
     ]
@@ -31,12 +31,12 @@ def cautions_on(analysis: Analysis, axis: int | None, kind: str | None = None) -
 
 def common_remarks(analyses: Analyses, own: bool = False) -> list[Text]:
     """Return the remarks on all subjects, or else each group's ``own`` others, with its name."""
-    whole, say = analyses.whole, analyses.whole.settings.say
+    whole = analyses.whole
     if not own:
-        return [as_text(remark, say) for remark in whole.remarks]
+        return [as_text(remark) for remark in whole.remarks]
     known = {(remark.kind, remark._axis) for remark in whole.remarks}
     return [
-        as_text(remark, say)._replace(text=f"{remark._worded(say)} ({title})")
+        as_text(remark)._replace(text=f"{remark.text} ({title})")
         for title, group in analyses.groups.items()
         for remark in group.remarks
         if (remark.kind, remark._axis) not in known
@@ -45,7 +45,7 @@ def common_remarks(analyses: Analyses, own: bool = False) -> list[Text]:
 
 def on_names(whole: Analysis, axes: Sequence[TimeAxis]) -> list[Text]:
     """Say which columns each event comes from, and how to give it and its times better names."""
-    sentences, say = [], whole.settings.say
+    sentences = []
     for axis, columns in zip(axes, whole.data._sources, strict=False):
         letter = "" if axis.event in ("X", "Y") else f" ({'XY'[axis.number]})"
         listed = " and ".join(map(repr, columns))

@@ -29,7 +29,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from ..._support.arrays import Bools, Ints
-from ..capacity import check_hessian
+from ..capacity import warn_if_slow
 from ..incidence import Incidence
 from ..quadratic import Quadratic, Step
 from ..ranks import index_among
@@ -68,7 +68,7 @@ def anchored_step(anchors: Anchors, quadratic: Quadratic, threshold: float) -> S
     rectangles, points = incidence.rectangles, incidence.points
     n_anchors = len(anchors.single)
     A, N = slice(None, n_anchors), slice(n_anchors, None)
-    check_hessian(len(points), n_rows=len(points) - n_anchors + len(anchors.wide))
+    warn_if_slow(len(points) - n_anchors + len(anchors.wide))
 
     # The three parts of Q, and what each adds to its diagonal and to D.
     a = curvatures[anchors.single]
