@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 from workloads import columns, observations
 
 import bivcs_lib as bivcs
-from bivcs_lib.data.observations import finite_ends, with_counts
+from bivcs_lib.data.observations import with_counts
 from bivcs_lib.solver.jit import always_compile
 
 FILE = SAVED.with_name("interval_speed.json")
@@ -37,7 +37,7 @@ def timed(work: Callable[[], object], data: bivcs.Observations) -> tuple[float, 
 def time_band(kind: str, along: str) -> dict[str, Any]:
     """Time a band, and return the cost of each of its intervals."""
     data = observations(kind, columns(kind, N))
-    fit, ends = bivcs.mle(data), finite_ends(data.rectangles, 0)
+    fit, ends = bivcs.mle(data), data.events[0].ends
     t = np.linspace(ends[0], ends[-1], POINTS + 2)[1:-1]
     u = t if along == "diagonal" else np.inf
     seconds, unit = timed(lambda: bivcs.likelihood_interval(fit, t, u, progress=False), data)

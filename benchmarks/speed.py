@@ -25,8 +25,8 @@ import numpy as np
 from workloads import columns, observations
 
 import bivcs_lib as bivcs
-from bivcs_lib.estimators.mle import _WholePlane
 from bivcs_lib.solver.jit import always_compile
+from bivcs_lib.solver.plane import WholePlane
 
 HERE = Path(__file__).parent
 SAVED = HERE.parent / "book" / "appendix" / "speed.json"
@@ -63,7 +63,7 @@ def time_ours(kind: str, n: int) -> dict[str, Any]:
     ) or [first]
 
     fit = fits[0]
-    problem = _WholePlane(fit.data)
+    problem = WholePlane(fit.data.rectangles, fit.data.closed, fit.data.counts.astype(float))
     heights = problem.rectangles.merge(fit.data.counts / fit.probabilities) / n
     sweep = median(repeat(lambda: problem.search(heights, len(fit.masses)), number=1, repeat=7))
     return {

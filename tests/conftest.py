@@ -4,8 +4,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import bivcs_lib as bivcs
-from bivcs_lib.estimators.problem import Problem
 from bivcs_lib.inference import profile
+from bivcs_lib.solver.problem import Problem
 
 settings.register_profile(
     "quick",
@@ -38,4 +38,6 @@ def exact_rule(monkeypatch):
 def one_iteration(monkeypatch):
     """Make every fit stop, without its certificate, after its first step."""
     solve = Problem.solve
-    monkeypatch.setattr(Problem, "solve", lambda problem, *_: solve(problem, max_iterations=1))
+    monkeypatch.setattr(
+        Problem, "solve", lambda problem, *_, **__: solve(problem, max_iterations=1)
+    )

@@ -11,7 +11,6 @@ from samples import DATA, load, rebuild, tied_data
 
 import bivcs_lib as bivcs
 from bivcs_lib.data.cuts import cut
-from bivcs_lib.data.observations import finite_ends
 from bivcs_lib.estimators import cross_validation
 from bivcs_lib.simulation import Model, linear
 
@@ -78,16 +77,19 @@ def test_each_axis_gets_its_own_bandwidth():
 @settings(max_examples=25)
 @given(tied_data(counts=(2, 5, 20)))
 def test_any_censoring_gives_a_curve(data):
-    assume(data.n_subjects >= 10 and all(len(finite_ends(data.rectangles, k)) > 1 for k in (0, 1)))
+    assume(data.n_subjects >= 10 and all(len(data.events[k].ends) > 1 for k in (0, 1)))
     smooth = auto(data, scale="auto")
     assert np.isfinite(smooth.cross_validation.scores).all() and min(smooth.bandwidth) > 0
 
 
 @given(tied_data())
 def test_few_times_keep_their_order_in_the_cells(data):
-    cells, (left, right) = cut(rebuild(data, counts=1000 * data.counts), 0), data.rectangles.T[:2]
-    assume(len(finite_ends(data.rectangles, 0)) > 1)
-    for time in finite_ends(data.rectangles, 0):
+    cells, (left, right) = (
+        cut(rebuild(data, counts=1000 * data.counts).events[0]),
+        data.rectangles.T[:2],
+    )
+    assume(len(data.events[0].ends) > 1)
+    for time in data.events[0].ends:
         holds = (left < time) | ((left == time) & ((left == right) | (data.closed[0] == "both")))
         in_cells = (cells.lines[cells.first] < time) & (time <= cells.lines[cells.last])
         assert (in_cells == (holds & (time <= right))).all()
@@ -119,7 +121,7 @@ def test_times_that_span_five_powers_of_ten():
 def test_real_margins_stay_in_the_likelihood_band(data):
     smooth = auto(data, scale="auto")
     for axis in 0, 1:
-        ends = finite_ends(data.rectangles, axis)
+        ends = data.events[axis].ends
         times = np.linspace(ends[0], ends[-1], 4 * len(ends) - 3)
         at = (times, inf) if axis == 0 else (inf, times)
         low, high = bivcs.likelihood_interval(smooth.fit, *at, progress=False)

@@ -17,9 +17,9 @@ from samples import DATA, load, rebuild, tied_data
 from scipy.optimize import linprog, nnls
 
 import bivcs_lib as bivcs
-from bivcs_lib.estimators.mle import _WholePlane
 from bivcs_lib.simulation import linear
 from bivcs_lib.solver import canonical
+from bivcs_lib.solver.plane import WholePlane
 
 RING = bivcs.Observations.from_current_status(
     [2, 1, 3, 4], [4, 2, 1, 3], [1, 0, 0, 1], [1, 1, 0, 0]
@@ -78,7 +78,7 @@ def test_on_a_sieve_against_it(data):
     ],
 )
 def test_figures_from_a_separate_implementation(data, n_ties, n_masses, squares):
-    fit, problem = bivcs.mle(data), _WholePlane(data)
+    fit, problem = bivcs.mle(data), WholePlane(data.rectangles, data.closed, data.counts * 1.0)
     heights = problem.rectangles.merge(data.counts / fit.probabilities) / data.n_subjects
     assert len(problem.ties(heights, most=1000)) == n_ties
     assert len(fit.masses) == n_masses

@@ -98,13 +98,6 @@ def test_groups_get_a_test_and_a_difference_and_a_stray_one_a_caution():
     assert sum(text.startswith(("Half", "The median")) for text in parts["Each event"]) == 4
 
 
-def test_a_caution_stands_beside_its_sentence():
-    falling = survey([[10, 30, 70, 10], [30, 30, 20, 40], [20, 80, 5, 15]])
-    starts = [text[:25] for text in paragraphs(falling)["In brief"]]
-    assert starts[2] == "Caution: the share with Y" and starts[1].startswith("Of 360")
-    assert starts[3].startswith("From time") and starts[4] == "Caution: what was said of"
-
-
 def test_all_groups_get_one_family_and_clayton_has_no_floor_to_show():
     def sample(tau, seed):
         rng = np.random.default_rng(seed)

@@ -12,25 +12,11 @@ from pathlib import Path
 import bivcs_lib
 
 PACKAGE = Path(bivcs_lib.__file__).parent
-# A part may import only from the tiers below its own.
-TIERS = [
-    {"_support"},
-    {"solver", "data"},
-    {"estimators", "datasets"},
-    {"inference"},
-    {"diagnostics", "simulation"},
-    {"display", "__init__"},
-    {"app"},
-]
-# These reach a higher part on first use, from inside a function, to offer it under their own name.
-DOORS = {
-    "data.observations": {"app", "diagnostics"},
-    "estimators.result": {"diagnostics"},
-    "estimators.smooth_result": {"diagnostics"},
-    "inference.comparison": {"diagnostics"},
-    "inference.copula": {"diagnostics"},
-    "display.__init__": {"app"},
-}
+# A part may import only from those before it.
+PARTS = ["_support", "__init__", "solver", "data", "datasets", "estimators", "inference"]
+PARTS += ["simulation", "display", "app"]
+# These reach the readers, the report and the form on first use, to offer them under their own name.
+DOORS = {("data.observations", "app"), ("display.__init__", "app")}
 
 
 def module_name(path):
@@ -67,7 +53,7 @@ def part(module):
 
 
 def tier(module):
-    return next(k for k, parts in enumerate(TIERS) if part(module) in parts)
+    return PARTS.index(part(module))
 
 
 def against_the_order(graph):
@@ -84,13 +70,20 @@ def test_the_graph_sees_every_kind_of_import():
     assert "bivcs_lib.solver.fast.other_pairs" in ON_LOADING["bivcs_lib.solver.incidence"]
 
 
-def test_no_module_loads_itself_by_way_of_others():
-    assert len(list(TopologicalSorter(ON_LOADING).static_order())) == len(MODULES)
+def test_there_is_no_circle_even_by_imports_inside_functions():
+    graph = {
+        module: {
+            other
+            for other in others
+            if (module.removeprefix("bivcs_lib."), part(other)) not in DOORS
+        }
+        for module, others in GRAPH.items()
+    }
+    assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
 
 
-def test_no_import_runs_upwards_or_sideways_except_at_the_doors():
-    assert against_the_order(ON_LOADING) == set()
-    assert against_the_order(GRAPH) == {(door, to) for door in DOORS for to in DOORS[door]}
+def test_no_import_runs_upwards_except_at_the_doors():
+    assert against_the_order(ON_LOADING) == set() and against_the_order(GRAPH) == DOORS
 
 
 def test_a_fit_its_summary_and_its_plot_load_nothing_of_the_application():
@@ -101,7 +94,7 @@ def test_a_fit_its_summary_and_its_plot_load_nothing_of_the_application():
         "print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert "bivcs_lib.diagnostics.on_fits" in loaded and "bivcs_lib.app" not in loaded
+    assert "bivcs_lib.data.on_events" in loaded and "bivcs_lib.app" not in loaded
 
 
 def test_the_mathematics_names_no_flag_of_the_command():

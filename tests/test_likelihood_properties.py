@@ -129,19 +129,6 @@ def test_workers_change_nothing():
     assert_array_equal(bivcs.likelihood_interval(fit, t, 0.5, n_jobs=2), interval(fit, t, 0.5))
 
 
-def test_a_band_solves_an_end_again_only_to_make_it_more_accurate(monkeypatch):
-    fit, t = bivcs.mle(load("reference/cs_1000.csv")), np.linspace(0.1, 0.9, 9)
-    band, made = bands.Bands(fit, 0.95), []
-    low, high = exact = interval(fit, t, t)
-    monkeypatch.setattr(ends, "Profile", lambda *a: made.append(a) or profile.Profile(*a))
-    rough, n_ends = band.at(t, t, tolerance=0.003), len(made)
-    for further in low - rough.low, rough.high - high:
-        assert further.min() > -ROUGH and further.max() < 0.003 + ROUGH
-    assert_array_equal(band.at(t, t), exact)
-    assert_array_equal(band.at(t, t, tolerance=0.003), exact)
-    assert len(made) == 2 * n_ends > 0
-
-
 @pytest.mark.parametrize("event", ["both", "first"])
 @pytest.mark.parametrize("earlier", [False, True])
 def test_a_crossing_is_the_first_time_at_which_the_whole_band_gets_there(event, earlier):

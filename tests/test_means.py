@@ -16,7 +16,6 @@ from samples import DATA, rebuild, tied_data
 from threadpoolctl import threadpool_limits
 
 import bivcs_lib as bivcs
-from bivcs_lib.data.observations import finite_ends
 from bivcs_lib.inference.means import mean_with_ends, share_without
 
 # From a general conic solver, over every cell of the plane.
@@ -60,7 +59,7 @@ def check_against_the_oracles(fit, interval, g, extra, accuracy):
 @settings(max_examples=60)
 @given(tied_data(), st.sampled_from(list(KINDS)), st.sampled_from([(0, 3), (-2, 6), (0.5, 1.5)]))
 def test_means_against_a_general_optimiser(data, of, window):
-    for ends in finite_ends(data.rectangles, 0), finite_ends(data.rectangles, 1):
+    for ends in data.events[0].ends, data.events[1].ends:
         assume(len(ends) and ends[0] <= window[1] and window[0] <= ends[-1])
     fit = bivcs.mle(data)
     check_against_the_oracles(
@@ -84,7 +83,7 @@ def test_the_share_at_the_samples_own_times_against_a_general_optimiser(data):
     fit = bivcs.mle(data)
     check_against_the_oracles(
         fit,
-        lambda **options: 1 - mean_with_ends(fit, share_without([data], 1), 0.95, **options)[:0:-1],
+        lambda **options: 1 - mean_with_ends(fit, share_without(data, 1), 0.95, **options)[:0:-1],
         lambda x, y: sum(w * (y <= time) for time, w in weights.items()) / sum(weights.values()),
         (),
         accuracy=2e-5,

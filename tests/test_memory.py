@@ -58,7 +58,7 @@ def test_a_bootstrap_takes_what_it_says(smooth):
 
 
 def test_what_would_not_fit_is_refused_before_any_work(smooth, monkeypatch):
-    monkeypatch.delattr("bivcs_lib.estimators.problem.Problem.solve")
+    monkeypatch.delattr("bivcs_lib.solver.problem.Problem.solve")
     lines = np.linspace(0, 1, 300)
     with pytest.raises(ValueError, match="999 resamples at 90,000 points are over the limit"):
         bivcs.bootstrap(smooth, lines[:, None], lines)

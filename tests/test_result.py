@@ -98,7 +98,8 @@ def test_summary_tells_close_ends_apart():
 
 def test_import_loads_no_plotting_and_compiles_nothing():
     script = """
-import gc, sys, bivcs_lib, numba
+import gc, sys, numba
+from bivcs_lib import *
 assert not {"matplotlib.pyplot", "ipywidgets"} & set(sys.modules)
 kernels = [k for k in gc.get_objects() if type(k) is numba.core.registry.CPUDispatcher]
 kernels = [k for k in kernels if k.__module__.startswith("bivcs_lib")]

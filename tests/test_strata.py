@@ -9,7 +9,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 from samples import DATA
 
 import bivcs_lib as bivcs
-from bivcs_lib.data.design import Design
 from bivcs_lib.data.observations import with_totals
 from bivcs_lib.display import html_report
 
@@ -47,7 +46,7 @@ def test_a_share_agrees_with_r(roles, subset, expected, freedom):
     data = survey(roles).groupby(subset)["True"]
     found = bivcs.prevalence_interval(bivcs.mle(data))
     assert_allclose([found.estimate, *found], expected, atol=2e-4)
-    assert Design(data).freedom == freedom and not cautions(data)
+    assert data._design.freedom == freedom and not cautions(data)
 
 
 def test_the_profile_and_the_arrays_give_the_same_interval():
@@ -72,7 +71,7 @@ def test_only_a_subgroup_in_very_few_clusters_is_cautioned():
 @pytest.mark.parametrize(("roles", "subset"), [(NESTED, ALL), (NESTED, FRAME.psu % 5 < 3)])
 def test_resamples_have_the_variance_of_the_design(roles, subset):
     data, rng = survey(roles).groupby(subset)["True"], np.random.default_rng(1)
-    design, had = Design(data), np.isfinite(data.rectangles[:, 1])
+    design, had = data._design, np.isfinite(data.rectangles[:, 1])
     centred = had - np.average(had, weights=design.totals)
     sums = [design.resample(rng) @ centred for _ in range(4000)]
     expected = design.effect(1.0 * had, may_gain=True) * design.totals @ centred**2
@@ -104,7 +103,7 @@ def test_what_is_known_of_a_row_stays_with_it():
     roles["covariate"] = ["age", "sex"]
     data = bivcs.Observations.from_frame(frame[::-1], columns=roles, missing="drop")
     assert data.n_subjects == 39
-    resampled = with_totals(data, Design(data).resample(np.random.default_rng(1)))
+    resampled = with_totals(data, data._design.resample(np.random.default_rng(1)))
     for each in data, pickle.loads(pickle.dumps(data.coarsen(0.5))), resampled:
         k = ((each.rectangles[:, 1] - 1) / 1.5).astype(int)
         assert_array_equal(each.covariates["age"], k / 2)

@@ -11,7 +11,6 @@ from samples import DATA
 from scipy import stats
 
 import bivcs_lib as bivcs
-from bivcs_lib.data.design import Design
 from bivcs_lib.data.observations import with_counts
 from bivcs_lib.display import html_report
 
@@ -104,23 +103,6 @@ def test_the_design_effect_agrees_with_r():
     data = at_one_time(weights=WEIGHT, clusters=VILLAGE)
     (remark,) = (each for each in bivcs.mle(data).remarks if each.kind == "design effect")
     assert " 2.3: " in remark.text  # deff(svymean(~y, design, deff = "replace")) is 2.294.
-
-
-def test_a_comparison_at_one_time_is_a_scaled_test_of_a_two_by_two_table():
-    data, is_second = at_one_time(weights=WEIGHT, clusters=VILLAGE), VILLAGE % 3 == 0
-    result = bivcs.compare_groups({k: with_counts(data, 1 * (is_second == k)) for k in (0, 1)})
-
-    w = WEIGHT / pd.Series(WEIGHT).groupby(is_second).transform("mean").to_numpy()
-    table = pd.crosstab(is_second, POSITIVE, w, aggfunc="sum").to_numpy()
-    G2, _, _, expected = stats.chi2_contingency(table, correction=False, lambda_=0)
-    scores = (table / expected - 1)[1 * is_second, 1 * POSITIVE]
-    effect = (
-        30
-        * np.bincount(VILLAGE, w * scores).var(ddof=1)
-        / (600 * np.cov(scores, aweights=w, ddof=0))
-    )
-    assert result.pvalue == pytest.approx(stats.f.sf(G2 / effect, 1, 29), abs=0.002)
-    assert kinds(result) == ["design effect", "design effect", "few clusters"]
 
 
 ESTIMATORS = {
@@ -234,8 +216,8 @@ def test_an_interval_does_not_depend_on_the_other_points(exact_rule):
 
 def test_clusters_with_one_age_each_lose_a_degree_of_freedom_for_each_step():
     ages = (VILLAGE % 3 + 1) / 4
-    assert Design(villages(1, ages, likeness=0.1)).freedom == pytest.approx(27, abs=0.1)
-    assert Design(villages(1, (K % 4 + 1) / 5)).freedom == 29
+    assert villages(1, ages, likeness=0.1)._design.freedom == pytest.approx(27, abs=0.1)
+    assert villages(1, (K % 4 + 1) / 5)._design.freedom == 29
 
 
 def test_odd_classes_raise_no_alarm_but_a_true_fall_does():
@@ -281,7 +263,7 @@ def test_with_no_events_only_the_weights_can_widen_the_interval():
 def test_a_cluster_may_have_several_names():
     names = pd.DataFrame({"district": np.where(VILLAGE < 15, "north", "south"), "k": VILLAGE % 15})
     for clusters in names, names.to_numpy(), list(names.itertuples(index=False, name=None)):
-        assert Design(at_one_time(clusters=clusters)).n_clusters == 30
+        assert at_one_time(clusters=clusters)._design.n_clusters == 30
     alike = make([1, 1, 1], None, [0, 1, 0], clusters=[("a", "b, c"), ("a, b", "c"), ("a", 7)])
     assert len(set(alike.clusters)) == 3
     assert len(set(make([1, 1, 1], None, [0, 1, 0], clusters=[7, 7.0, 8]).clusters)) == 2

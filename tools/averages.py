@@ -10,9 +10,6 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.special import chdtrc, chdtri, xlogy
 
 import bivcs_lib as bivcs
-from bivcs_lib.data.design import weighted_counts
-from bivcs_lib.data.inspections import inspection_weights
-from bivcs_lib.inference.alone import EventAlone
 
 
 class KnownTruth(Truth, Protocol):
@@ -44,9 +41,7 @@ def true_means(truth: KnownTruth, window: tuple[float, float]) -> dict[str, floa
 
 def true_prevalence(truth: KnownTruth, samples: list[bivcs.Observations]) -> float:
     """Average the first margin over the samples' inspections."""
-    times, weights = np.hstack(
-        [inspection_weights(d.rectangles, weighted_counts(d), 0) for d in samples]
-    )
+    times, weights = np.hstack([d.events[0].visits(d._design.totals) for d in samples])
     return float(np.average(truth.cdf(times, np.full(len(times), np.inf)), weights=weights))
 
 
@@ -166,8 +161,8 @@ def score_tests(groups: list[bivcs.Observations]) -> list[float]:
     package interval they are ictest with method="pclt", and scores="logrank2" or "wmw".
     """
     pooled = bivcs.Observations.from_intervals(*np.vstack([g.rectangles for g in groups]).T)
-    event = EventAlone(pooled, 0)
-    margin = event.fit(weighted_counts(pooled))
+    event = pooled.events[0]
+    margin = event.fit(pooled._design.totals)
     before, after = (1 - margin.levels[ranks] for ranks in event.ranks(margin))
     labels = np.repeat(np.arange(len(groups)), [g.n_subjects for g in groups])
     pvalues = []

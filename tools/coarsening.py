@@ -4,7 +4,6 @@ import numpy as np
 from calibration import Floats, name
 
 import bivcs_lib as bivcs
-from bivcs_lib.data.observations import finite_ends
 from bivcs_lib.simulation import Model
 
 DESIGNS = ("right-censored", "exact and current status")
@@ -42,7 +41,7 @@ def errors(model: Model, design: str, n: int, rng: np.random.Generator) -> Float
 
 def _on_lines(times: Floats, data: bivcs.Observations, fit: bivcs.MLEResult, axis: int) -> Floats:
     """Move finite times to the nearest lines, if this axis was coarsened."""
-    lines = finite_ends(fit.data.rectangles, axis)
-    if np.array_equal(lines, finite_ends(data.rectangles, axis)):
+    lines = fit.data.events[axis].ends
+    if np.array_equal(lines, data.events[axis].ends):
         return times
     return np.where(np.isfinite(times), lines[abs(lines - times[:, None]).argmin(axis=1)], times)

@@ -11,7 +11,6 @@ from calibration import Floats, observe
 from scipy.special import chdtri
 
 import bivcs_lib as bivcs
-from bivcs_lib.data.observations import finite_ends
 
 COPULA = bivcs.simulation.correlated(0.4)
 
@@ -65,7 +64,7 @@ WIDTH_COLUMNS = [f"{rule} {name}" for rule in ("plain width", "width") for name 
 
 def _points(data: bivcs.Observations, kind: str) -> tuple[Floats, Floats]:
     """Return the inspections that are nearest to the places, from below if there are any."""
-    ends = [finite_ends(data.rectangles, axis) for axis in (0, 1)]
+    ends = [data.events[axis].ends for axis in (0, 1)]
     t, u = (each[np.maximum(each.searchsorted(TARGETS[kind], "right") - 1, 0)] for each in ends)
     second = {"margin": np.inf, "side": ends[1][-1]}.get(kind, u)
     return t, np.broadcast_to(second, t.shape)

@@ -8,9 +8,7 @@ from calibration import Floats, from_visits
 from scipy.special import ndtr, ndtri
 
 import bivcs_lib as bivcs
-from bivcs_lib.data.design import weighted_counts
-from bivcs_lib.data.inspections import inspection_weights
-from bivcs_lib.data.observations import finite_ends, with_counts
+from bivcs_lib.data.observations import with_counts
 
 
 @dataclass(frozen=True)
@@ -105,7 +103,7 @@ def _ignored(data: bivcs.Observations) -> bivcs.Observations:
 def true_prevalence(population: Population, design: str) -> float:
     """Average F over so many subjects' inspections that they stand for the population's."""
     data = survey(population, design, 20_000, np.random.default_rng(0))
-    times, weights = inspection_weights(data.rectangles, weighted_counts(data), 0)
+    times, weights = data.events[0].visits(data._design.totals)
     return float(population.top * np.average(times, weights=weights))
 
 
@@ -117,7 +115,7 @@ def hits(population: Population, design: str, n: int, rng: np.random.Generator) 
     """Say which 95% intervals of one survey of n clusters hold their truth."""
     data, top = survey(population, design, n, rng), population.top
     fit, plain = bivcs.mle(data), bivcs.mle(_ignored(data))
-    times = finite_ends(data.rectangles, 0)
+    times = data.events[0].ends
     middle, last, (start, stop) = times[len(times) // 2], times[-1], times[[0, -1]]
     t, u = np.array([middle, last, middle]), np.array([np.inf, np.inf, middle])
     intervals = list(np.transpose(bivcs.likelihood_interval(fit, t, u, progress=False)))

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,17 @@ def widen_in_place(values: Floats) -> None:
     values[is_copy] = widen(single[is_copy])
 
 
+def by_axis(rectangles: NDArray[Any]) -> NDArray[Any]:
+    """View rows L1, R1, L2, R2 as a pair: the intervals of X, and those of Y."""
+    return rectangles.reshape(len(rectangles), rectangles.shape[1] // 2, 2).swapaxes(0, 1)
+
+
+def finite_ends(rectangles: Floats, axis: int) -> Floats:
+    """Return the distinct finite ends on one axis, in order."""
+    ends = by_axis(rectangles)[axis]
+    return np.unique(ends[np.isfinite(ends)])
+
+
 def distinct_pairs(first: NDArray[Any], second: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
     """Return the distinct pairs in order, as rows, and where among them each given one is.
 
@@ -107,6 +119,11 @@ class Immutable:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             object.__setattr__(self, name, _read_only(value))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out what is only cached."""
+        cached = [k for k, each in vars(type(self)).items() if isinstance(each, cached_property)]
+        return {name: value for name, value in vars(self).items() if name not in cached}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(upgraded(type(self).__name__, state))

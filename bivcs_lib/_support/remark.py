@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 Part = Literal["data", "estimate", "smoothing", "association", "groups"]
@@ -55,8 +55,6 @@ class Remark:
     severity: Literal["note", "caution"]
     part: Part
     _pieces: tuple[str | Option, ...]
-    #: The event that it is about, if that is just one.
-    _axis: int | None = None
 
     @property
     def text(self) -> str:
@@ -79,8 +77,3 @@ def note(kind: str, *pieces: str | Option, part: Part = "data") -> Remark:
 def caution(kind: str, *pieces: str | Option, part: Part = "data") -> Remark:
     """Make a remark that warns. Its text gets the word "Caution:" before it."""
     return Remark(kind, "caution", part, pieces)
-
-
-def about(axis: int, remark: Remark) -> Remark:
-    """Tie a remark to one event."""
-    return replace(remark, _axis=axis)

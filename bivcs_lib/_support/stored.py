@@ -15,6 +15,7 @@ from .remark import Remark, caution, note
 MOVED = {
     "estimators.bootstrap": "inference.bootstrap",
     "estimators.smle": "estimators.smooth_result",
+    "inference.alone": "data.events",
 }
 
 

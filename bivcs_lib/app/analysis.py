@@ -13,37 +13,31 @@ from .._support.arguments import floats_or_nan
 from .._support.errors import NotApplicable
 from .._support.phrases import certificate, count_of
 from .._support.remark import Remark, caution, note
-from ..data.design import Design
-from ..data.exact_times import INCONSISTENT, WHY_COARSENED
-from ..data.inspections import as_half_lines
+from ..data.events import MARGINS, Which
+from ..data.exact_times import WHY_COARSENED
 from ..data.observations import (
     Observations,
-    finite_ends,
     may_be_inconsistent,
+    pooled,
     require_observations,
     with_remarks,
 )
-from ..data.traits import DESIGN
-from ..diagnostics.on_data import looks_like_category, on_category
-from ..diagnostics.on_design import on_design_effect
-from ..diagnostics.on_fits import PLAINLY_BETTER
-from ..estimators.mle import any_mle, mle_without_warning
+from ..estimators.mle import quiet_mle
 from ..estimators.result import MLEResult, Quantile
 from ..estimators.smooth_result import SMLEResult
 from ..estimators.smoothed_mle import smle
 from ..inference.bands import Bands
 from ..inference.comparison import GroupComparison, compare_groups
-from ..inference.copula import CopulaResult, effect_on_association, fit_copula
+from ..inference.copula import PLAINLY_BETTER, CopulaResult, effect_on_association, fit_copula
 from ..inference.families import FamilyName
 from ..inference.independence import IndependenceResult, independence_test
 from ..inference.interval import ConfidenceInterval
 from ..inference.means import Window, choose_window, mean_interval
 from ..inference.order import order_interval
 from ..inference.prevalence import prevalence_interval
-from ..inference.quadrants import MARGINS, Event
 from ..inference.rates import Rate, rates
 from ..inference.targets import AXES
-from ..solver.ranks import close_ends
+from .categories import looks_like_category, on_category
 from .groups import BLANK
 from .results import Estimated, age_bands, firm_window, n_seen
 from .settings import Settings, name_and_unit
@@ -90,8 +84,7 @@ class Analysis:
     @cached_property
     def remarks(self) -> list[Remark]:
         """What there is to say of the data."""
-        remarks = [*self.data.remarks, *on_design_effect(self.fit)]
-        remarks += [INCONSISTENT] * may_be_inconsistent(self.data)
+        remarks = [r for r in self.fit.remarks if r.part == "data" or r.kind == "design effect"]
         if self.settings.categories == "auto":
             remarks += [on_category(self.everyone, axis) for axis in self.categories]
         if self.too_small:
@@ -102,7 +95,7 @@ class Analysis:
     def too_small(self) -> Remark | None:
         """The caution on a group that has too few subjects or clusters for any finding."""
         n = self.data.n_subjects
-        if self.data.clusters is not None and Design(self.data).n_clusters == 1:
+        if self.data.clusters is not None and self.data._design.n_clusters == 1:
             text = (
                 "this group lies in a single cluster, so it has no interval, and is not compared."
             )
@@ -115,7 +108,7 @@ class Analysis:
     @cached_property
     def fit(self) -> MLEResult:
         """The MLE, with its certificate."""
-        fit = mle_without_warning(self.data)
+        fit = quiet_mle(self.data)
         if not fit.converged:
             gap = certificate(fit.fenchel_gap, fit.converged, fit.n_iterations)
             raise ValueError(f"the MLE did not converge: the Fenchel gap is {gap}")
@@ -137,7 +130,7 @@ class Analysis:
         """Return the range of F(t, u) over all maximisers of the likelihood."""
         return Bands(self.fit, 0.95, 0, self.settings.n_jobs).at(t, u)
 
-    def median(self, event: Event) -> Quantile:
+    def median(self, event: Which) -> Quantile:
         """Return the median time to an event, with its 95% interval."""
         return self.bands.quantiles(event, [0.5])[0]
 
@@ -204,7 +197,7 @@ class Analysis:
         self.require_one_clock()
         rectangles, closed = self.data.rectangles[:, [2, 3, 0, 1]], self.data.closed[::-1]
         swapped = replace(self.data, rectangles=rectangles, closed=closed)
-        return order_interval(self.fit), order_interval(any_mle(swapped))
+        return order_interval(self.fit), order_interval(quiet_mle(swapped, canonical=False))
 
     @property
     def never_apart(self) -> bool:
@@ -214,7 +207,9 @@ class Analysis:
     def require_one_clock(self) -> None:
         """Refuse to compare the times of the two events, if they seem to be on two clocks."""
         self._require_times()
-        x, y = (finite_ends(as_half_lines(self.everyone.rectangles), axis) for axis in (0, 1))
+        x, y = (
+            np.unique(self.everyone.events[axis].visits(self.everyone.counts)[0]) for axis in (0, 1)
+        )
         units = {name_and_unit(name)[1] for name in self.data.time_names} - {""}
         if x[-1] < y[0] or y[-1] < x[0] or len(units) > 1:
             fault = "have two units" if len(units) > 1 else "do not overlap"
@@ -226,7 +221,7 @@ class Analysis:
         for axis, name in enumerate(self.data.event_names):
             if axis in self.categories:
                 raise NotApplicable(f"{name} is read as a category, and this is for two times")
-            if not finite_ends(self.data.rectangles, axis).size:
+            if not self.data.events[axis].ends.size:
                 raise NotApplicable(f"{name} was not observed in any of these subjects")
 
 
@@ -292,7 +287,7 @@ def analyse(data: Observations | Mapping[str, Observations], settings: Settings)
     groups = {title: settings.named(group) for title, group in groups.items()}
     if len({group.n_events for group in groups.values()}) != 1:
         raise ValueError("a report needs one group or more, all with the same number of events")
-    before = everyone = _pooled(list(groups.values()))
+    before = everyone = pooled(list(groups.values()))
     if settings.coarsen == "if needed":
         if any(map(may_be_inconsistent, [everyone, *groups.values()])):
             everyone = with_remarks(everyone, [WHY_COARSENED]).coarsen()
@@ -313,29 +308,3 @@ def analyse(data: Observations | Mapping[str, Observations], settings: Settings)
         ):
             choose_window(settings.window, [everyone], [axis])
     return Analyses(whole, each)
-
-
-def _pooled(groups: Sequence[Observations]) -> Observations:
-    """Put all the subjects together. If the groups differ in their ends, close them all."""
-    if len(groups) == 1:
-        return groups[0]
-    if len({frozenset(group._traits.keys() & DESIGN) for group in groups}) > 1:
-        raise ValueError("if one group of a report has weights, clusters or strata, all must")
-    closed, rectangles = groups[0].closed, [group.rectangles for group in groups]
-    if any(group.closed != closed for group in groups):
-        closed = "both", "both"
-        rectangles = [
-            np.where(np.isinf(g.rectangles), g.rectangles, close_ends(g.rectangles, g.closed))
-            for g in groups
-        ]
-    return replace(
-        groups[0],
-        rectangles=np.vstack(rectangles),
-        closed=closed,
-        counts=np.concatenate([group.counts for group in groups]),
-        rows=np.concatenate([group.rows for group in groups]),
-        _traits={
-            role: np.concatenate([group._traits[role] for group in groups])
-            for role in groups[0]._traits.keys() & DESIGN
-        },
-    )

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from .._support.arrays import Floats
-from ..data.observations import Observations, finite_ends, followed
+from ..data.observations import Observations
 from ..inference.means import MeanInterval, Window
 
 # With more distinct times than this, round numbers stand in for the data's own.
@@ -33,8 +33,7 @@ class Estimated(NamedTuple):
 
 def n_seen(data: Observations, axes: Sequence[int]) -> int:
     """Count the subjects who were inspected for any of these events."""
-    ends = np.hstack([data.rectangles[:, 2 * axis : 2 * axis + 2] for axis in axes])
-    return int(data.counts @ np.isfinite(ends).any(axis=1))
+    return int(np.max([data.events[axis].seen for axis in axes], axis=0).sum())
 
 
 def firm_window(samples: Sequence[Observations], axes: Sequence[int]) -> Window:
@@ -42,10 +41,12 @@ def firm_window(samples: Sequence[Observations], axes: Sequence[int]) -> Window:
     starts, stops, lasts, n_times = [], [], [], 0
     for data in samples:
         for axis in axes:
-            ends, event = finite_ends(data.rectangles, axis), followed(data, axis)
-            is_open = (event.left == -math.inf).any()  # Or else none can come before the first.
+            ends, event = data.events[axis].ends, data.events[axis]
+            is_open = event.seen[
+                event.left == -math.inf
+            ].any()  # Or else none can come before the first.
             starts.append(ends[0] if is_open else min(ends[0], 0))
-            stops.append(min(event.firm()[1], ends[-1]))
+            stops.append(min(event.firm[1], ends[-1]))
             lasts.append(ends[-1])
             n_times = max(n_times, len(ends))
     start = float(max(starts))
@@ -63,11 +64,13 @@ def age_bands(data: Observations, axis: int, inner: Floats | None, stop: float) 
 
     What lies beyond ``stop`` makes one more band.
     """
-    event = followed(data, axis)
-    times = np.where(np.isfinite(event.right), event.right, event.left)
+    event = data.events[axis]
+    times = np.where(event.happened, event.right, event.left)[event.seen > 0]
     if inner is None:
         shares = np.arange(1, AGE_BANDS) / AGE_BANDS
-        inner = np.quantile(times, shares, weights=event.counts, method="inverted_cdf")
+        inner = np.quantile(
+            times, shares, weights=event.seen[event.seen > 0], method="inverted_cdf"
+        )
         if len(set(times.tolist())) > MANY_TIMES and (spread := inner[-1] - inner[0]) > 0:
             inner = inner.round(-math.floor(math.log10(spread / 2)))
     cuts = [-math.inf, *inner[inner < stop], stop, math.inf]

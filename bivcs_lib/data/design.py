@@ -7,8 +7,8 @@ but the totals of the clusters, each compared with the others of its stratum, sh
 is (Rao and Scott 1984).
 """
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,30 +16,16 @@ import numpy as np
 from numpy.dtypes import StringDType
 from scipy.special import chdtrc, chdtri, fdtrc, ndtr, stdtrit
 
-from .._support.arrays import Floats, Ints, Labels
+from .._support.arrays import Bools, Floats, Ints, Labels
 from .._support.errors import NotApplicable
-from .inspections import inspection_times
-from .observations import Observations, single_inspections, with_counts
-from .traits import DESIGN
+from .events import Event
+from .traits import DESIGN, Traits
 
 # The design effect at an end of an interval moves that end. So go round until it changes by less
 # than this share, but at most so often.
 SETTLED, MOST_ROUNDS = 0.01, 10
 # Scores whose variance is less than this share of their mean square differ by rounding alone.
 NO_SPREAD = 1e-8
-
-
-def is_survey(data: Observations) -> bool:
-    """Say whether the subjects have weights, clusters or strata."""
-    return any(role in data._traits for role in DESIGN)
-
-
-def weighted_counts(data: Observations) -> Floats:
-    """Return what each row counts for in an estimate. These add up to the number of subjects."""
-    if data.weights is None:
-        return data.counts.astype(float)
-    totals = data.counts * (data.weights / data.weights.max())
-    return np.asarray(totals * (data.n_subjects / totals.sum()))
 
 
 class Units(NamedTuple):
@@ -54,32 +40,50 @@ class Units(NamedTuple):
     drawn: Floats
 
 
+@dataclass(frozen=True, eq=False)
 class Design:
-    """The rows of one sample, or of several in turn, which may share clusters by their names."""
+    """Who the rows of some data are."""
 
-    def __init__(self, *samples: Observations) -> None:
-        self.samples, self.is_survey = samples, any(map(is_survey, samples))
-        self.counts = np.concatenate([data.counts for data in samples])
-        self.totals = np.concatenate([weighted_counts(data) for data in samples])
+    counts: Ints
+    traits: Traits
+    #: The number of clusters in each stratum of the whole survey, of which these rows may be part.
+    drawn: dict[str, int]
+    #: Those whose estimates use up differences between clusters.
+    events: Sequence[Event] = ()
+
+    def within(self, rows: Bools) -> "Design":
+        """Return the design of some rows, for an estimate that is a mere share or average."""
+        return Design(self.counts[rows], {k: v[rows] for k, v in self.traits.items()}, self.drawn)
+
+    @property
+    def is_survey(self) -> bool:
+        """Whether the subjects have weights, clusters or strata."""
+        return any(role in self.traits for role in DESIGN)
+
+    @cached_property
+    def totals(self) -> Floats:
+        """What each row counts for in an estimate. These add up to the number of subjects."""
+        if (weights := self.traits.get("weight")) is None:
+            return self.counts.astype(float)
+        totals = self.counts * (weights / weights.max())
+        return np.asarray(totals * (self.counts.sum() / totals.sum()))
 
     @cached_property
     def units(self) -> Units:
         """Who was drawn together, and among how many."""
-        clusters = self._names("cluster")
+        clusters = self.names("cluster")
         is_alone, which = clusters == "", np.empty(len(clusters), np.int64)
         distinct, which[~is_alone] = np.unique(clusters[~is_alone], return_inverse=True)
         which[is_alone] = len(distinct) + np.arange(is_alone.sum())
         sizes = np.append(np.ones(len(distinct)), self.counts[is_alone])
         strata = np.empty(len(sizes), np.int64)
-        names, strata[which] = np.unique(self._names("stratum"), return_inverse=True)
-        in_survey = [[data._drawn.get(name, 0) for name in names] for data in self.samples]
-        drawn = np.maximum(np.bincount(strata, sizes), np.max(in_survey, axis=0))
+        names, strata[which] = np.unique(self.names("stratum"), return_inverse=True)
+        drawn = np.maximum(np.bincount(strata, sizes), [self.drawn.get(k, 0) for k in names])
         return Units(which, sizes, strata, drawn)
 
-    def _names(self, role: str) -> Labels:
-        return np.concatenate(
-            [d._traits.get(role, np.zeros(len(d.counts), StringDType())) for d in self.samples]
-        )
+    def names(self, role: str) -> Labels:
+        """Return each row's cluster or stratum, which is blank if there are none."""
+        return self.traits.get(role, np.zeros(len(self.counts), StringDType()))
 
     @property
     def n_clusters(self) -> int:
@@ -89,13 +93,13 @@ class Design:
     @property
     def n_drawn(self) -> int:
         """The number in the whole survey, of which these subjects may be a part."""
-        return max(self.n_clusters, *(sum(data._drawn.values()) for data in self.samples))
+        return max(self.n_clusters, sum(self.drawn.values()))
 
     @cached_property
     def kept(self) -> float:
         """The share of the differences between clusters that the estimate leaves to be seen."""
         require_clusters(self.n_clusters)
-        absorbed = np.mean([max(_absorbed(data, 0), _absorbed(data, 1)) for data in self.samples])
+        absorbed = max(map(self._absorbed, self.events), default=0)
         return float(max(1 - absorbed, 1 / (self.n_clusters - 1)))
 
     @property
@@ -115,10 +119,8 @@ class Design:
         centred = scores - np.average(scores, weights=self.totals)
         if (assumed := self.totals @ centred**2) <= NO_SPREAD * (self.totals @ scores**2):
             return self.effect_of_weights
-        # A heavy cluster that sets one group apart would hide behind the weighted mean.
-        pulls = self.totals * (centred if len(self.samples) == 1 else scores)
         which, sizes, strata, n = self.units
-        sums = np.bincount(which, pulls)
+        sums = np.bincount(which, self.totals * centred)
         spread = n * np.bincount(strata, sums**2 / sizes) - np.bincount(strata, sums) ** 2
         by_cluster = np.sum(spread / np.maximum(n - 1, 1)) / self.kept
         # The floor is the variance if the subjects had been drawn one by one, in the same strata.
@@ -157,7 +159,7 @@ class Design:
         return float(chdtri(df, pvalue)) if pvalue > chdtrc(df, scaled) else scaled
 
     def resample(self, rng: np.random.Generator) -> Floats:
-        """Draw one sample's clusters again within their strata, and return the rows' new totals.
+        """Draw the clusters again within their strata, and return the rows' new totals.
 
         A survey draws one fewer in each, and scales them up, or the variance would be too small.
         """
@@ -172,20 +174,28 @@ class Design:
                 times[own] = rng.multinomial(m, chances)[:-1] * n / m
         return self.totals * (times / sizes)[which]
 
+    def _absorbed(self, event: Event) -> float:
+        """Return the share of the differences between clusters that the steps of the MLE absorb.
 
-def as_coin(data: Observations, axis: int) -> Observations | None:
-    """Forget when each subject was inspected for an event, or return None if some were twice."""
-    intervals = data.rectangles[:, 2 * axis : 2 * axis + 2]
-    if (times := single_inspections(data, axis)) is None or np.isnan(times).all():
-        return None
-    heads, tails = [-np.inf, 0, -np.inf, np.inf], [0, np.inf, -np.inf, np.inf]
-    coin = replace(data, rectangles=np.where(np.isfinite(intervals[:, 1:]), heads, tails))
-    return with_counts(coin, data.counts * ~np.isnan(times))
+        It is 0 if all clusters have the same mix of inspection times. If each has a time of its
+        own, as school classes do, every step of the estimate uses up one cluster.
+        """
+        from scipy.sparse import coo_array
 
-
-def effect_on_coin(coin: Observations) -> float:
-    """Return the design effect for the share of heads, as R's survey package has it."""
-    return Design(coin).effect(1.0 * np.isfinite(coin.rectangles[:, 1]), may_gain=True)
+        seen, clusters = event.seen > 0, self.names("cluster")
+        if event.inspections is None or len(set(clusters[seen])) < 2:
+            return 0
+        counts = self.counts.astype(float)
+        levels = event.fit(counts).cdf(event.inspections)
+        cells = tuple(np.unique_inverse(each[seen])[1] for each in (clusters, levels))
+        table = coo_array((counts[seen], cells))
+        table.sum_duplicates()
+        # Pearson's χ² of that table over n, less what chance alone would give.
+        shared = (
+            table.data**2 @ (1 / table.sum(axis=1)[table.row] / table.sum(axis=0)[table.col]) - 1
+        )
+        n_clusters, n_steps = table.shape
+        return float(max(shared / (n_clusters - 1) - (n_steps - 1) / (event.n_seen - 1), 0))
 
 
 def require_clusters(n_clusters: int) -> None:
@@ -194,27 +204,3 @@ def require_clusters(n_clusters: int) -> None:
         raise NotApplicable(
             "these subjects are in a single cluster, which cannot show how much clusters differ"
         )
-
-
-def _absorbed(data: Observations, axis: int) -> float:
-    """Return the share of the differences between clusters that the steps of the MLE absorb.
-
-    It is 0 if all clusters have the same mix of inspection times. If each has a time of its own, as
-    school classes do, every step of the estimate uses up one cluster.
-    """
-    from scipy.optimize import isotonic_regression
-    from scipy.sparse import coo_array
-
-    intervals = data.rectangles[:, 2 * axis : 2 * axis + 2]
-    times, seen = inspection_times(intervals), np.isfinite(intervals).any(axis=1)
-    if data.clusters is None or times is None or len(set(data.clusters[seen])) < 2:
-        return 0
-    at, counts = np.unique_inverse(times[seen])[1], data.counts[seen]
-    sizes, events = (np.bincount(at, counts * each) for each in (1, intervals[seen, 1] < np.inf))
-    steps = np.unique_inverse(isotonic_regression(events / sizes, weights=sizes).x)[1][at]
-    table = coo_array((counts.astype(float), (np.unique_inverse(data.clusters[seen])[1], steps)))
-    table.sum_duplicates()
-    # Pearson's χ² of that table over n, less what chance alone would give.
-    shared = table.data**2 @ (1 / table.sum(axis=1)[table.row] / table.sum(axis=0)[table.col]) - 1
-    n_clusters, n_steps = table.shape
-    return float(max(shared / (n_clusters - 1) - (n_steps - 1) / (counts.sum() - 1), 0))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Floats, Ints
+from .._support.arrays import Floats, Ints, by_axis
 from .._support.remark import Option, caution, note
 
 # An exact time is rare if fewer subjects than this have it.
@@ -38,12 +38,12 @@ WHY_COARSENED = note(
 def has_lonely_lines(rectangles: Floats, counts: Ints) -> bool:
     """Say whether many subjects have a rare exact time, and the other time censored."""
     is_exact = rectangles[:, ::2] == rectangles[:, 1::2]
-    on_lines = 0
+    intervals, on_lines = by_axis(rectangles), 0
     for axis, other in (0, 1), (1, 0):
         rows = np.flatnonzero(is_exact[:, axis])
-        _, which = np.unique(rectangles[rows, 2 * axis], return_inverse=True)
+        _, which = np.unique(intervals[axis, rows, 0], return_inverse=True)
         is_rare = np.bincount(which, counts[rows]) < SHARED_BY
-        if is_rare.sum() > MANY_TIMES and _leave_a_choice(rectangles[:, 2 * other : 2 * other + 2]):
+        if is_rare.sum() > MANY_TIMES and _leave_a_choice(intervals[other]):
             on_lines += counts[rows[is_rare[which] & ~is_exact[rows, other]]].sum()
     return bool(on_lines >= max(LEAST_LINES, LEAST_SHARE * counts.sum()))
 

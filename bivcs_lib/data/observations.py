@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+from operator import or_
 from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._support.arrays import Floats, Immutable, Ints, Labels
+from .._support.arrays import Floats, Immutable, Ints, Labels, by_axis
 from .._support.errors import NotApplicable
 from .._support.phrases import count_of, interval
 from .._support.remark import Remark, caution, note
 from .._support.rows import Column
+from ..solver.ranks import close_ends
 from .checks import as_events, closed_pair, interval_ends, refuse_infinite_times, status_ends
+from .design import Design
+from .events import MARGINS, Event, Which, combined
 from .exact_times import (
     Grid,
     exact_times,
@@ -24,9 +30,8 @@ from .exact_times import (
     usual_width,
     width_pair,
 )
-from .follow_up import FollowUp, follow_up
-from .inspections import as_half_lines, have_one_time, inspection_times
 from .names import names_of
+from .on_events import on_events
 from .rules import Rules, takes_options
 from .traits import (
     COVARIATE,
@@ -318,9 +323,24 @@ class Observations(Immutable):
     @property
     def remarks(self) -> tuple[Remark, ...]:
         """The notes, and each sign that an estimate may mislead. Summaries print them."""
-        from ..diagnostics.on_data import on_observations
+        return *self._noted, *on_events(self._design)
 
-        return tuple(on_observations(self))
+    @cached_property
+    def events(self) -> tuple[Event, Event]:
+        """X and Y, each by itself.
+
+        Each has its ``name``, the ``left`` and ``right`` end of each row, the distinct finite
+        ``ends``, and the ``n_seen`` subjects who were inspected for it. With one inspection each,
+        ``inspections`` has their times, and is otherwise None. The estimate rests on enough
+        subjects between the two times ``firm``.
+        """
+        each = zip(self.event_names, by_axis(self.rectangles), self.closed, strict=True)
+        x, y = (Event(name, intervals, closed, self.counts) for name, intervals, closed in each)
+        return x, y
+
+    @cached_property
+    def _design(self) -> Design:
+        return Design(self.counts, self._traits, self._drawn, self.events[: self.n_events])
 
     def groupby(self, *by: str | ArrayLike) -> dict[Any, Observations]:
         """Split the subjects into groups, as for :func:`compare_groups`.
@@ -369,22 +389,18 @@ class Observations(Immutable):
         >>> Observations.from_intervals([2], [np.inf], [-np.inf], [5]).to_current_status()
         (array([2.]), array([5.]), array([0]), array([1]))
         """
-        if self.n_events == 1:
-            raise NotApplicable("this needs two events, and the data have a single one")
-        rectangles = as_half_lines(self.rectangles)
-        left, right = rectangles[:, ::2], rectangles[:, 1::2]
-        happened = np.isinf(left)
-        half_open = np.array(self.closed) == "right"
-        bad = np.argwhere((happened == np.isinf(right)) | ~(happened | half_open))
-        if bad.size:
-            i, axis = bad[0]
-            found = interval(self.rectangles[i, 2 * axis], right[i, axis], self.closed[axis])
-            raise NotApplicable(
-                f"these are not current status data: row {self.rows[i]} (counting from 0) has "
-                f"{found} for {'XY'[axis]}, where one inspection would give (-∞, t] or (t, ∞)"
-            )
-        times, deltas = np.where(happened, right, left), happened.astype(np.int64)
-        return times[:, 0], times[:, 1], deltas[:, 0], deltas[:, 1]
+        require_two_events(self)
+        for letter, event in zip("XY", self.events, strict=True):
+            is_after = np.isfinite(event.intervals[:, 0]) & (event.closed == "right")
+            for i in np.flatnonzero(~np.where(event.happened, np.isinf(event.left), is_after)):
+                found = interval(event.intervals[i, 0], event.right[i], event.closed)
+                raise NotApplicable(
+                    f"these are not current status data: row {self.rows[i]} (counting from 0) has "
+                    f"{found} for {letter}, where one inspection would give (-∞, t] or (t, ∞)"
+                )
+        x, y = self.events
+        t, u = (np.where(each.happened, each.right, each.intervals[:, 0]) for each in (x, y))
+        return t, u, x.happened.astype(np.int64), y.happened.astype(np.int64)
 
     def coarsen(self, width: float | str | Sequence[float | str] = "auto") -> Self:
         """Widen each exact time to the cell of a grid that holds it.
@@ -432,7 +448,7 @@ class Observations(Immutable):
         """
         rectangles, closed, notes = self.rectangles.copy(), list(self.closed), []
         for axis, given in enumerate(width_pair(width)):
-            intervals = rectangles[:, 2 * axis : 2 * axis + 2]
+            intervals = by_axis(rectangles)[axis]
             times = exact_times(intervals)
             if len(times) >= (1 if given else 2):
                 grid = Grid(given or usual_width(times), fixed_ends(intervals, self.counts))
@@ -463,9 +479,18 @@ def with_remarks(data: _Data, remarks: Iterable[Remark]) -> _Data:
     return replace(data, _noted=(*data._noted, *remarks))
 
 
-def followed(data: Observations, axis: int) -> FollowUp:
-    """Return what the data say of one event, to ask where few subjects stand behind it."""
-    return follow_up(data.rectangles, data.counts, data.closed, axis)
+def event_of(data: Observations, which: Which) -> Event:
+    """Return X, Y, the first of them or both."""
+    if which == "first" or which == "both":
+        return combined(*data.events, which)
+    return data.events[MARGINS.index(which)]
+
+
+def alone(data: Observations, which: Which) -> Observations:
+    """Return the data of one event, in which it is X."""
+    event = event_of(data, which)
+    single = replace(data, rectangles=event.rectangles(), closed=(event.closed,) * 2, n_events=1)
+    return with_counts(single, event.seen)
 
 
 def may_be_inconsistent(data: Observations) -> bool:
@@ -478,23 +503,6 @@ def _cells_as_times(before: Floats, after: Floats) -> Floats:
     shrunk = after.copy()
     shrunk[:, ::2] = np.where(before[:, ::2] == before[:, 1::2], after[:, 1::2], after[:, ::2])
     return shrunk
-
-
-def inspected_together(data: Observations) -> bool:
-    """Say whether these are current status data with t = u. Some rows may lack one result."""
-    return have_one_time(data.rectangles)
-
-
-def single_inspections(data: Observations, axis: int) -> Floats | None:
-    """Return each row's one inspection time for an event, or None if the data are not so."""
-    times = inspection_times(data.rectangles[:, 2 * axis : 2 * axis + 2])
-    return times if data.closed[axis] == "right" else None
-
-
-def finite_ends(rectangles: Floats, axis: int) -> Floats:
-    """Return the distinct finite end points of one coordinate, in order."""
-    ends = rectangles[:, 2 * axis : 2 * axis + 2]
-    return np.unique(ends[np.isfinite(ends)])
 
 
 def with_counts(data: Observations, counts: Ints) -> Observations:
@@ -534,6 +542,34 @@ def merged(data: Observations) -> Observations:
     return replace(distinct, rows=np.arange(len(firsts)))
 
 
+def pooled(samples: Sequence[Observations]) -> Observations:
+    """Put the rows of some samples together. Clusters with one name are one.
+
+    If all have weights, those must be on one scale. If they differ in their ends, all are closed.
+    """
+    closed, rectangles = samples[0].closed, np.vstack([data.rectangles for data in samples])
+    if any(data.closed != closed for data in samples):
+        boxes = np.vstack([close_ends(data.rectangles, data.closed) for data in samples])
+        closed, rectangles = ("both", "both"), np.where(np.isinf(rectangles), rectangles, boxes)
+    traits = {}
+    for role in dict.fromkeys(role for data in samples for role in data._traits):
+        if all(role in data._traits for data in samples):
+            traits[role] = np.concatenate([data._traits[role] for data in samples])
+        elif role == "weight":
+            traits[role] = np.concatenate([data._design.totals / data.counts for data in samples])
+        elif role in DESIGN:
+            traits[role] = np.concatenate([data._design.names(role) for data in samples])
+    return replace(
+        samples[0],
+        rectangles=rectangles,
+        closed=closed,
+        counts=np.concatenate([data.counts for data in samples]),
+        rows=np.concatenate([data.rows for data in samples]),
+        _traits=traits,
+        _drawn=dict(reduce(or_, (Counter(data._drawn) for data in samples))),
+    )
+
+
 def _taken(data: Observations, rows: Ints, counts: Ints) -> Observations:
     return replace(
         data,
@@ -548,6 +584,12 @@ def with_totals(data: Observations, totals: Floats) -> Observations:
     """Return the same rows, weighted so that they count for these totals. Some may be 0."""
     weighted = replace(data, _traits=data._traits | {"weight": totals / data.counts})
     return with_counts(weighted, data.counts * (totals > 0))
+
+
+def require_two_events(data: Observations) -> None:
+    """Refuse data that have only one."""
+    if data.n_events == 1:
+        raise NotApplicable("this needs two events, and the data have a single one")
 
 
 def require_observations(data: object) -> None:

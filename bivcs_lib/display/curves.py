@@ -7,9 +7,8 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._support.arguments import which_axis
-from .._support.arrays import Floats
-from ..data.inspections import as_half_lines
-from ..data.observations import Observations, finite_ends, followed
+from .._support.arrays import Floats, finite_ends
+from ..data.observations import Observations
 from ..estimators.result import MLEResult
 from ..inference.likelihood import likelihood_interval
 from ..inference.margins import MOST_TIMES, thin_out
@@ -99,7 +98,7 @@ def plot_margin(
     boxes = ax.fill_between(times, least, greatest, step="post", color=color, alpha=0.3, lw=0)
     boxes.set_label("undetermined" if label is None else None)
     if band:
-        ends = finite_ends(estimate.data.rectangles, axis)
+        ends = estimate.data.events[axis].ends
         times, low, high = band_steps(ax, estimate, path, ends, confidence_level, n_jobs, progress)
         area = ax.fill_between(times, shown(low), shown(high), color=color, alpha=PALE, lw=0)
         area.set_label(band_label(confidence_level) if label is None else None)
@@ -119,8 +118,8 @@ def hatch_edges(
 
     The stripes are ``upright`` if time runs from left to right.
     """
-    firsts, lasts = zip(*(followed(data, axis).firm() for axis in axes), strict=True)
-    ends = np.concatenate([finite_ends(as_half_lines(data.rectangles), axis) for axis in axes])
+    firsts, lasts = zip(*(data.events[axis].firm for axis in axes), strict=True)
+    ends = np.concatenate([np.unique(data.events[axis].visits(data.counts)[0]) for axis in axes])
     (left, right), stripe = (ax.get_xlim(), ax.axvspan) if upright else (ax.get_ylim(), ax.axhspan)
     for start, stop, is_thin in (
         (left, max(firsts), (ends < max(firsts)).any()),
@@ -207,7 +206,7 @@ def band_label(confidence_level: float) -> str:
 
 def times_within_data(ax: Axes, data: Observations, axis: int, count: int) -> Floats:
     """Return evenly spaced times on the part of the axis that the times of the data span."""
-    ends, (left, right) = finite_ends(data.rectangles, axis), ax.get_xlim()
+    ends, (left, right) = data.events[axis].ends, ax.get_xlim()
     if len(ends) > 1:
         left, right = max(left, ends[0]), min(right, ends[-1])
     return (np.geomspace if ax.get_xscale() == "log" else np.linspace)(left, right, count)

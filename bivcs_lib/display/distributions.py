@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .._support.arrays import Floats
 from ..data.observations import Observations
 from ..estimators.plug_in import PlugInGrid
-from ..estimators.result import MLEResult
+from ..estimators.result import MLEResult, margin_of
 from .style import color_of, shades
 from .window import Limits, choose_limits, prepare
 
@@ -130,7 +130,7 @@ def _samples(estimate: Estimate | Function, limits: Limits | None, axis: int, si
     low, high = choose_limits(limits, default_extent(estimate), axis, margin=0)
     jumps = np.empty(0)
     if isinstance(estimate, MLEResult):
-        jumps = np.unique(estimate.rectangles[:, 2 * axis + 1])
+        jumps = np.unique(margin_of(estimate, axis).jumps)
     elif isinstance(estimate, PlugInGrid):
         jumps = (estimate.t, estimate.u)[axis]
     if not 0 < len(jumps) <= 2 * size:

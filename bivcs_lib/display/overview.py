@@ -9,14 +9,10 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from .._support.arguments import Rng, whole_number
-from .._support.arrays import Floats
+from .._support.arrays import Floats, finite_ends
 from .._support.errors import NotApplicable
-from ..data.observations import (
-    Observations,
-    finite_ends,
-    inspected_together,
-    may_be_inconsistent,
-)
+from ..data.events import inspected_together
+from ..data.observations import Observations, may_be_inconsistent
 from ..estimators.result import MLEResult, require_fit
 from ..estimators.smooth_result import SMLEResult, require_smle_of
 from ..estimators.smoothed_mle import smle
@@ -102,7 +98,7 @@ def plot_overview(
     panels = figure.subplot_mosaic([["joint", "joint"], ["X", "Y"]] if is_pair else [["X"]])
     margins = [panels[name] for name in "XY" if name in panels]
     try:
-        if inspected_together(fit.data):
+        if inspected_together(*fit.data.events):
             _plot_diagonal(panels["joint"], fit, band, workers)
         elif is_pair:
             _plot_masses(panels["joint"], fit)

@@ -4,9 +4,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._support.arrays import Floats, Ints
+from .._support.arrays import Floats, Ints, by_axis, finite_ends
 from .._support.phrases import count_of
-from ..data.observations import Observations, finite_ends
+from ..data.observations import Observations
 
 Limits = tuple[float, float]
 
@@ -36,7 +36,7 @@ def choose_limits(given: Limits | None, rectangles: Floats, axis: int, margin: f
 
 def time_scale(data: Observations, axis: int) -> str:
     """Return "log" if half of the distinct times would crowd into one end of a linear axis."""
-    times = finite_ends(data.rectangles, axis)
+    times = data.events[axis].ends
     if len(times) < ENOUGH_TIMES or times[0] <= 0:
         return "linear"
     _, high = time_limits(data.rectangles, data.counts, axis, "linear")
@@ -58,7 +58,7 @@ def time_limits(
         return 0.0, 1.0
     first, last = times[0], times[-1]
     if counts is not None and len(times) >= ENOUGH_TIMES:
-        first, last = _without_outliers(rectangles[:, 2 * axis : 2 * axis + 2], counts)
+        first, last = _without_outliers(by_axis(rectangles)[axis], counts)
     low, high = choose_limits(None, np.array([[first, last]]), 0, margin)
     # Above 0, the limits stay right if the axis is made logarithmic afterwards.
     return (max(low, float(first) / 2) if first >= 0 else low), high
@@ -101,9 +101,9 @@ def cells(data: Observations, limits: Limits | None, axis: int) -> tuple[Floats,
     side of it. Such lines get thin stripes of their own, if there are few.
     """
     low, high = choose_limits(limits, data.rectangles, axis, MARGIN)
-    ends = finite_ends(data.rectangles, axis)
+    ends = data.events[axis].ends
     ends = ends[(low <= ends) & (ends <= high)]
-    left, right = data.rectangles[:, 2 * axis : 2 * axis + 2].T
+    left, right = data.events[axis].intervals.T
     if len(ends) > FEW_ENDS or (data.closed[axis] == "right" and (left < right).all()):
         edges = np.linspace(low, high, 301) if len(ends) > FEW_ENDS else np.r_[low, ends, high]
         return edges, (edges[:-1] + edges[1:]) / 2

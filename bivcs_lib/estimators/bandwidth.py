@@ -6,14 +6,14 @@ from numpy.typing import ArrayLike
 from .._support.arguments import floats_or_nan
 from .._support.arrays import Floats
 from .._support.errors import NotApplicable
-from ..data.observations import Observations, finite_ends
+from ..data.observations import Observations
 
 
 def extent(data: Observations, support: Floats | None, needed_for: str) -> Floats:
     """Return the support, with the extreme finite end points in place of any ends that it lacks."""
     ends = np.array([(-np.inf, np.inf)] * 2 if support is None else support)
     for axis in np.flatnonzero(np.isinf(ends).any(axis=1)).tolist():
-        times = finite_ends(data.rectangles, axis)
+        times = data.events[axis].ends
         seen = times.min(initial=np.inf), times.max(initial=-np.inf)
         if axis >= data.n_events:  # All the mass of Y lies at ∞, so any scale will do.
             seen = 0.0, 1.0

@@ -15,14 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Floats, Immutable, Ints, batches, distinct_corners
+from .._support.arrays import Floats, Immutable, Ints, batches, by_axis, distinct_corners
 from .._support.errors import NotApplicable
 from .._support.progress import progress_line
 from .._support.threads import one_thread
-from ..data.cuts import Cut, cut, usual_times
-from ..data.design import Design
+from ..data.cuts import Cut, cut
 from ..data.observations import Observations, merged, with_counts
-from .mle import mle_without_warning
+from .mle import quiet_mle
 from .result import MLEResult
 from .smoothing import Smoother, on_scale
 
@@ -88,7 +87,7 @@ def _tried(data: Observations, axis: int, smoother: Smoother) -> list[float]:
     """Return the candidate bandwidths for one axis, on one scale."""
     if axis >= data.n_events:  # All the mass of Y lies at ∞, so any will do.
         return [smoother.bandwidth]
-    times = on_scale(usual_times(data, axis), smoother.scale)
+    times = on_scale(data.events[axis].usual_ends, smoother.scale)
     times = times[np.isfinite(times)]
     if len(times) < 2:
         raise NotApplicable(
@@ -104,14 +103,14 @@ def _tried(data: Observations, axis: int, smoother: Smoother) -> list[float]:
 
 def _cross_validate(data: Observations, candidates: Sequence[Sequence[Smoother]]) -> Floats:
     """Return the score of each candidate for X (a row) with each candidate for Y (a column)."""
-    cells = cut(data, 0), cut(data, 1)
+    cells = cut(data.events[0]), cut(data.events[1])
     scores = np.zeros((len(candidates[0]), len(candidates[1])))
-    design = Design(data)
+    design = data._design
     weights = design.totals / design.counts / design.effect_of_weights
     with one_thread(), progress_line("choosing the bandwidth"):
         for held_out in _folds(data):
             if 0 < held_out.sum() < data.n_subjects:
-                fit = mle_without_warning(with_counts(data, data.counts - held_out))
+                fit = quiet_mle(with_counts(data, data.counts - held_out))
                 scores += _score(fit, candidates, cells, held_out * weights, 1 / data.n_subjects)
     return scores / 2  # Every subject was held out twice.
 
@@ -120,7 +119,7 @@ def _standardised(data: Observations) -> Observations:
     """Leave out a few outliers, make stand-ins infinite, and merge equal rows, in order."""
     rectangles, is_outlier = data.rectangles.copy(), np.zeros(len(data.counts), bool)
     for axis in 0, 1:
-        times, (left, right) = usual_times(data, axis), rectangles.T[2 * axis : 2 * axis + 2]
+        times, (left, right) = data.events[axis].usual_ends, by_axis(rectangles)[axis].T
         if len(times):
             is_bounded = np.isfinite(left) | np.isfinite(right)
             left[left < times[0]], right[right > times[-1]] = -np.inf, np.inf

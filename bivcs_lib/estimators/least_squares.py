@@ -25,7 +25,6 @@ from .._support.errors import ConvergenceWarning, warn
 from .._support.phrases import certificate, count_of
 from .._support.progress import progress_line, pulse
 from .._support.threads import one_thread
-from ..data.design import weighted_counts
 from ..data.observations import Observations, require_observations
 from ..solver.capacity import check_points
 from ..solver.incidence import Incidence
@@ -80,7 +79,7 @@ class LeastSquaresResult(Immutable):
         It is at most ``multiplier`` everywhere, and equal to it at ``points``.
         """
         t, u, delta1, delta2 = self.data.to_current_status()
-        shares = weighted_counts(self.data) / self.data.n_subjects
+        shares = self.data._design.totals / self.data.n_subjects
         residuals = (delta1 * delta2 - self.cdf(t, u)) * shares
         x, y = broadcast_floats(x=x, y=y)
         return mass_below(-np.column_stack((t, u)), residuals, -x, -y)
@@ -116,7 +115,7 @@ def isotonic_least_squares(data: Observations, *, tol: float = 1e-10) -> LeastSq
     require_observations(data)
     tol = positive_number("tol", tol)
     t, u, delta1, delta2 = data.to_current_status()
-    delta, totals = delta1 * delta2, weighted_counts(data)
+    delta, totals = delta1 * delta2, data._design.totals
     xs, ys, corners = grid_through(t, u)
     with one_thread(), progress_line("fitting by least squares"):
         found = _minimise(corners, len(xs), len(ys), delta, totals / data.n_subjects, tol)

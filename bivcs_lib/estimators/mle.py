@@ -1,8 +1,11 @@
 """The nonparametric maximum likelihood estimator, which maximises Σ f_i log P_F(R_i) over all F."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from .._support.arrays import Floats, Ints
+from .._support.errors import ConvergenceWarning, warn
+from .._support.phrases import count_of
 from ..data.exact_times import WHY_COARSENED
 from ..data.observations import (
     Observations,
@@ -10,20 +13,11 @@ from ..data.observations import (
     require_observations,
     with_remarks,
 )
-from ..solver.capacity import check_rows
-from ..solver.incidence import Incidence
-from ..solver.intersections import grow, make_maximal, starting_points
-from ..solver.newton import Iterate
-from ..solver.ranks import close_ends, on_grid, reopen_ends, useful_lines
-from ..solver.sweep import blocks_for
-from ..solver.ties import TIED
-from .problem import Callback, Problem, warn_unless_converged
-from .result import MLEResult
+from ..solver.plane import WholePlane
+from ..solver.problem import Problem, Solution
+from .result import MLEResult, result_of
 
-# A generous allowance for the rounding error of the Fenchel gap.
-ROUNDING = 1e-12
-# Data with more starting points than this are mostly exact, and start well as they are.
-FEW_POINTS = 500
+Callback = Callable[[MLEResult], object]
 
 
 def mle(
@@ -107,65 +101,41 @@ def mle(
         )
     if coarsen and may_be_inconsistent(data):
         data = with_remarks(data, [WHY_COARSENED]).coarsen()
-    fit = _WholePlane(data).solve(tol, max_iterations, callback, progress)
-    warn_unless_converged(fit, tol, max_iterations)
+    return solved(_whole_plane(data), data, tol, max_iterations, callback, progress)
+
+
+def quiet_mle(data: Observations, canonical: bool = True) -> MLEResult:
+    """Compute the MLE for a caller that looks at ``converged`` itself.
+
+    If it need not be the ``canonical`` one, it has few masses.
+    """
+    return result_of(data, _whole_plane(data).solve(canonical=canonical))
+
+
+def _whole_plane(data: Observations) -> WholePlane:
+    return WholePlane(data.rectangles, data.closed, data._design.totals)
+
+
+def solved(
+    problem: Problem,
+    data: Observations,
+    tol: float,
+    max_iterations: int,
+    callback: Callback | None,
+    progress: bool | None,
+) -> MLEResult:
+    """Run the solver, and warn if the fit has no certificate."""
+
+    def result(solution: Solution) -> MLEResult:
+        return result_of(data, solution, sieved=not isinstance(problem, WholePlane))
+
+    tell = (lambda each: callback(result(each))) if callback is not None else None
+    fit = result(problem.solve(tol, max_iterations, tell, progress))
+    if not fit.converged:
+        cause = "raise max_iterations" if fit.n_iterations == max_iterations else "no step helps"
+        warn(
+            f"the {fit.label} did not converge: after {count_of(fit.n_iterations, 'iteration')} "
+            f"the Fenchel gap is {fit.fenchel_gap:.1e}, above tol = {float(tol):g}; {cause}",
+            ConvergenceWarning,
+        )
     return fit
-
-
-def mle_without_warning(data: Observations) -> MLEResult:
-    """Compute the MLE for a caller that looks at ``converged`` itself."""
-    return _WholePlane(data).solve()
-
-
-def any_mle(data: Observations) -> MLEResult:
-    """Compute an MLE that has few masses, and need not be the canonical one."""
-    return _WholePlane(data).solve(canonical=False)
-
-
-class _WholePlane(Problem):
-    """Mass may go anywhere, so the grid is one that loses nothing."""
-
-    def __init__(self, data: Observations) -> None:
-        check_rows(len(data.counts))
-        self.boxes = close_ends(data.rectangles, data.closed)
-        xs = useful_lines(self.boxes[:, 0], self.boxes[:, 1])
-        ys = useful_lines(self.boxes[:, 2], self.boxes[:, 3])
-        super().__init__(data, self.boxes, xs, ys)
-        points, masses = starting_points(self.rectangles.ranks, self.weights)
-        if len(points) <= FEW_POINTS:
-            # Some of those masses are far too small, and a Newton step can only double them. So
-            # let each rectangle share its weight equally among the points that it holds.
-            incidence = Incidence(self.rectangles, points)
-            shares = self.weights / incidence.probabilities(np.ones(len(points)))
-            masses = incidence.gram(shares).diagonal().copy()
-        self._start = points, masses
-
-    def start(self) -> tuple[Ints, Floats]:
-        return self._start
-
-    def search(self, heights: Floats, n_points: int) -> tuple[Ints, Floats]:
-        return self.sweep.maxima(heights, blocks_for(n_points), floor=1)
-
-    def outlines(self, points: Ints) -> Floats:
-        grown = grow(self.boxes, self.xs[points[:, 0]], self.ys[points[:, 1]])
-        return reopen_ends(grown, self.data.closed)
-
-    def place(self, iterate: Iterate) -> tuple[Floats, Iterate]:
-        points = iterate.points
-        # Which points may lie outside the maximal intersections? Σ p_j D_j = 1 and D ≤ 1 + gap give
-        # D_j ≥ 1 + gap − gap / p_j. If a further rectangle overlapped all those around point j, D
-        # would be higher there by at least the least weight. That needs p_j ≤ gap / that weight.
-        doubtful = iterate.gap + ROUNDING >= iterate.masses * self.weights.min()
-        grown = grow(self.boxes, self.xs[points[:, 0]], self.ys[points[:, 1]])
-        moved = doubtful.any() and make_maximal(self.boxes, grown, doubtful)
-        # From now on, the lower left point of an intersection stands for it.
-        points = np.ascontiguousarray(on_grid(grown, self.xs, self.ys)[:, ::2])
-        iterate = iterate._replace(points=points)
-        if moved:  # Then some P_i rose and none fell, so the gap can only have shrunk.
-            probabilities = Incidence(self.rectangles, points).probabilities(iterate.masses)
-            gap = float(self.search(self.weights / probabilities, 0)[1].max(initial=1)) - 1
-            iterate = Iterate(points, iterate.masses, probabilities, gap)
-        return reopen_ends(grown, self.data.closed), iterate
-
-    def ties(self, heights: Floats, most: int) -> Ints:
-        return self.sweep.ties(heights, TIED, most)

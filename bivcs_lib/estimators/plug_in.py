@@ -14,10 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arguments import rectangle
-from .._support.arrays import Floats, Immutable, broadcast_floats
+from .._support.arrays import Floats, Immutable, broadcast_floats, by_axis
 from .._support.errors import EmptyWindowWarning, warn
 from .._support.phrases import count_of
-from ..data.design import weighted_counts
 from ..data.observations import Observations, require_observations
 from ..solver.sweep import weight_covering
 from .bandwidth import choose_bandwidth, describe, extent, positive_pair
@@ -106,7 +105,7 @@ class PlugInResult(Immutable):
         if self.support is not None:
             (a1, b1), (a2, b2) = self.support
             below, t, u = (t < a1) | (u < a2), np.clip(t, a1, b1), np.clip(u, a2, b2)
-        ones, totals = np.ones(len(self.data.counts)), weighted_counts(self.data)
+        ones, totals = np.ones(len(self.data.counts)), self.data._design.totals
         (window, counted), at = self._reach(), (np.asarray(t), np.asarray(u))
         inside, both = (weight_covering(boxes, totals, *at) for boxes in (window, counted))
         is_empty = inside == 0
@@ -127,11 +126,10 @@ class PlugInResult(Immutable):
                 start = np.maximum(start, np.nextafter(2 * low - time + h, np.inf))
             # The window is closed, and 0.8 must count as within 0.1 of both 0.7 and 0.9.
             reach = h + 4 * np.spacing(abs(time) + h)
-            window[:, 2 * axis], counted[:, 2 * axis] = (
-                time - reach,
-                np.maximum(time - reach, start),
+            by_axis(window)[axis] = np.column_stack((time - reach, time + reach))
+            by_axis(counted)[axis] = np.column_stack(
+                (np.maximum(time - reach, start), time + reach)
             )
-            window[:, 2 * axis + 1] = counted[:, 2 * axis + 1] = time + reach
         return window, counted
 
     def on_grid(self, *, spacing: ArrayLike | None = None) -> PlugInGrid:

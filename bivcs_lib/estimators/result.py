@@ -1,7 +1,7 @@
 """The fitted MLE: masses on rectangles, with the certificate that they maximise the likelihood."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,19 +9,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arguments import quantile_levels, which_axis
-from .._support.arrays import Floats, Immutable, broadcast_floats
+from .._support.arrays import Floats, Immutable, broadcast_floats, by_axis
 from .._support.phrases import Summary, certificate, count_of, digits_for, interval, time_text
-from .._support.remark import Remark
-from ..data.design import weighted_counts
-from ..data.follow_up import EDGE
-from ..data.observations import Observations, finite_ends, followed
+from .._support.remark import Remark, note
+from ..data.events import Margin
+from ..data.exact_times import INCONSISTENT
+from ..data.observations import Observations, may_be_inconsistent
+from ..data.on_design import on_design_effect
+from ..solver.problem import Solution
 from ..solver.ranks import close_ends
 from ..solver.sweep import mass_below, weight_covering
 
 if TYPE_CHECKING:
     import pandas as pd
 
-LABEL, SIEVED_LABEL = "MLE", "sieved MLE"
+# A rise of the estimate at the edge of the data is mentioned from this size on.
+NOTABLE_RISE = 0.01
 # A summary lists at most this many rectangles.
 LISTED = 20
 # A margin that is this close to a level has reached it: the masses are no more accurate.
@@ -110,14 +113,12 @@ class MLEResult(Immutable):
     @property
     def log_likelihood(self) -> float:
         """Σ f_i log P_i, summed over subjects and not averaged. Weights are scaled to average 1."""
-        return float(weighted_counts(self.data) @ np.log(self.probabilities))
+        return float(self.data._design.totals @ np.log(self.probabilities))
 
     @property
     def remarks(self) -> tuple[Remark, ...]:
         """What the summary says of this estimate and of its data."""
-        from ..diagnostics.on_fits import on_mle
-
-        return tuple(on_mle(self))
+        return tuple(_remarks_on(self))
 
     def cdf(self, t: ArrayLike, u: ArrayLike) -> Floats:
         """Estimate P(X ≤ t, Y ≤ u), with each mass at the upper right corner of its rectangle.
@@ -164,10 +165,9 @@ class MLEResult(Immutable):
         >>> bivcs.mle(bivcs.datasets.betensky_finkelstein()).quantile([0.5, 0.9])
         array([ 9., inf])
         """
-        levels, times = quantile_levels(q), self.rectangles[:, 2 * which_axis(axis) + 1]
-        order = times.argsort()
-        first = np.cumsum(self.masses[order]).searchsorted(levels - MASS_ERROR)
-        return np.where(np.isnan(levels), np.nan, times[order].take(first, mode="clip"))[()]
+        levels, (times, shares) = quantile_levels(q), margin_of(self, which_axis(axis))
+        first = shares[1:].searchsorted(levels - MASS_ERROR)
+        return np.where(np.isnan(levels), np.nan, times.take(first, mode="clip"))[()]
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the rectangles and their masses, in the columns ``L1, R1, L2, R2, mass``.
@@ -215,7 +215,7 @@ class MLEResult(Immutable):
         array([1., 1., 1.])
         """
         boxes = close_ends(self.data.rectangles, self.data.closed)
-        heights = weighted_counts(self.data) / (self.data.n_subjects * self.probabilities)
+        heights = self.data._design.totals / (self.data.n_subjects * self.probabilities)
         values = weight_covering(boxes, heights, *broadcast_floats(x=x, y=y))
         return np.maximum(values, 0)
 
@@ -225,7 +225,7 @@ class MLEResult(Immutable):
         medians: Sequence[Quantile] = (),
     ) -> Summary:
         events = "XY"[: self.data.n_events]
-        unbounded = np.isinf(self.rectangles[:, : 2 * len(events)]).any(axis=1)
+        unbounded = np.isinf(by_axis(self.rectangles)[: len(events)]).any(axis=(0, 2))
         facts = {
             "Log-likelihood": f"{self.log_likelihood:.6f}",
             "Fenchel gap": certificate(self.fenchel_gap, self.converged, self.n_iterations),
@@ -241,14 +241,14 @@ class MLEResult(Immutable):
         for axis, event in enumerate(events):
             median, name = float(self.quantile(0.5, axis=axis)), self.data.event_names[axis]
             bounds = [medians[axis].low, medians[axis].high] if medians else []
-            ends, closed = self.rectangles[listed, 2 * axis : 2 * axis + 2], self.data.closed[axis]
+            ends, closed = by_axis(self.rectangles)[axis, listed], self.data.closed[axis]
             shown = np.append(ends, [median, *bounds])
-            digits = digits_for(shown, np.union1d(finite_ends(self.data.rectangles, axis), shown))
+            digits = digits_for(shown, np.union1d(self.data.events[axis].ends, shown))
             columns.append(
                 [event, *(interval(left, right, closed, digits) for left, right in ends)]
             )
             text = f"reached by {time_text(median, digits)}" if median < np.inf else "not reached"
-            if median < np.inf and followed(self.data, axis).doubts(median) == EDGE:
+            if median < np.inf and self.data.events[axis].doubts(median) == "edge":
                 text += ", but at the edge of the data"
             if bounds:
                 text += f"; {medians[axis].interval_text(*(time_text(t, digits) for t in bounds))}"
@@ -266,6 +266,43 @@ class MLEResult(Immutable):
 
     def _repr_html_(self) -> str:
         return self._summary().html()
+
+
+def result_of(data: Observations, solution: Solution, sieved: bool = False) -> MLEResult:
+    """Give the solver's answer its data and its name."""
+    label = "sieved MLE" if sieved else "MLE"
+    return MLEResult(data, **solution._asdict(), label=label, sieved=sieved)
+
+
+def margin_of(fit: MLEResult, axis: int) -> Margin:
+    """Return one margin, with the masses placed as for ``cdf``."""
+    return Margin.of(by_axis(fit.rectangles)[axis, :, 1], fit.masses)
+
+
+def _remarks_on(fit: MLEResult) -> Iterator[Remark]:
+    """Yield what is left open by the masses, and then the remarks on the data."""
+    if fit.too_many_ties:
+        text = "Too many places tie for a choice to be made, so this is any one MLE."
+        yield note("many ties", text, part="estimate")
+    if not fit.sieved and (fit.unique is False or fit.too_many_ties):
+        text = "For the range over all MLEs, use likelihood_interval with critical_value=0."
+        yield note("not unique", text, part="estimate")
+    design, margins = fit.data._design, [margin_of(fit, axis) for axis in (0, 1)]
+    for event, (steps, levels) in zip(design.events, margins, strict=False):
+        late = (steps > event.firm[1]) & (steps < np.inf)
+        if (rise := np.diff(levels)[late].sum()) >= NOTABLE_RISE and event.joined_at is None:
+            yield note(
+                "edge",
+                f"From {time_text(steps[late].min(), 6)} on, the share with {event.name} gains "
+                f"{rise:.2f} from few subjects. There, quote an interval and not the estimate.",
+                part="estimate",
+            )
+    yield from fit.data.remarks
+    if may_be_inconsistent(fit.data):
+        yield INCONSISTENT
+    if design.is_survey and design.n_clusters > 1:
+        for event, margin in zip(design.events, margins, strict=False):
+            yield on_design_effect(design, event, margin)
 
 
 def distribution(points: Floats, masses: Floats, t: ArrayLike, u: ArrayLike) -> Floats:

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from .._support.arguments import Rng, whole_number
 from .._support.errors import NotApplicable
 from .._support.progress import progress_line
-from ..data.design import is_survey
 from ..data.observations import Observations
 from .mle import mle
 from .result import MLEResult
@@ -53,7 +52,7 @@ def select_bandwidth(
     >>> smooth = bivcs.smle(fit, bandwidth=select_bandwidth(fit, rng=1))
     """
     pilot, generator = smle(fit, bandwidth="paper", support=support), np.random.default_rng(rng)
-    if is_survey(fit.data):
+    if fit.data._design.is_survey:
         raise NotApplicable(
             'select_bandwidth cannot allow for weights or clusters; use bandwidth="auto" in smle'
         )

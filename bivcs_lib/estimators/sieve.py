@@ -9,11 +9,12 @@ from .._support.rows import Column, refuse
 from ..data.observations import Observations, name_row, require_observations
 from ..solver.capacity import check_rows
 from ..solver.intersections import serving_points
+from ..solver.problem import Problem
 from ..solver.ranks import close_ends, grid_through
 from ..solver.sweep import blocks_for
 from ..solver.ties import TIED
-from .problem import Callback, Problem, warn_unless_converged
-from .result import MLEResult
+from .mle import Callback, solved
+from .result import MLEResult, result_of
 
 
 def random_sieve(n: int, *, support: ArrayLike = ((0, 1), (0, 1)), rng: Rng = None) -> Floats:
@@ -85,26 +86,22 @@ def sieved_mle(
     x, y = sieve.T
     cause = "the sieve point ({0.value}, {1.value}) is not finite"
     refuse(~(np.isfinite(x) & np.isfinite(y)), cause, Column("x", x), Column("y", y))
-    fit = _Sieve(data, sieve).solve(tol, max_iterations, callback, progress)
-    warn_unless_converged(fit, tol, max_iterations)
-    return fit
+    return solved(_Sieve(data, sieve), data, tol, max_iterations, callback, progress)
 
 
-def sieved_mle_without_warning(data: Observations, sieve: Floats) -> MLEResult:
+def quiet_sieved_mle(data: Observations, sieve: Floats) -> MLEResult:
     """Compute the MLE on a valid sieve, for a caller that looks at ``converged`` itself."""
-    return _Sieve(data, sieve).solve()
+    return result_of(data, _Sieve(data, sieve).solve(), sieved=True)
 
 
 class _Sieve(Problem):
     """Mass may go on the sieve alone, so the grid is the one through its points."""
 
-    sieved = True
-
     def __init__(self, data: Observations, sieve: Floats) -> None:
         check_rows(len(data.counts))
-        sieve = np.unique(sieve, axis=0)
+        self.data, sieve = data, np.unique(sieve, axis=0)
         xs, ys, self.points = grid_through(sieve[:, 0], sieve[:, 1])
-        super().__init__(data, close_ends(data.rectangles, data.closed), xs, ys)
+        super().__init__(close_ends(data.rectangles, data.closed), data._design.totals, xs, ys)
 
     def start(self) -> tuple[Ints, Floats]:
         popular = self.points[np.argsort(-self.sweep.values(self.weights, self.points))]

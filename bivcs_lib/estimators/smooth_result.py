@@ -4,7 +4,7 @@ W_j(t) is the share of the mass p_j that lies below t once the kernel has smooth
 ``smoothing`` has its formula.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -12,16 +12,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arguments import quantile_levels, which_axis
-from .._support.arrays import Floats, Immutable, batches, broadcast_floats
+from .._support.arrays import Floats, Immutable, batches, broadcast_floats, by_axis, finite_ends
 from .._support.errors import EdgeWarning, NotApplicable, warn
 from .._support.phrases import count_of
-from .._support.remark import Remark
-from ..data.cuts import usual_times
-from ..data.observations import Observations, finite_ends, followed, inspected_together
+from .._support.remark import Option, Remark, caution
+from ..data.events import inspected_together
+from ..data.exact_times import INCONSISTENT
+from ..data.observations import Observations, may_be_inconsistent
 from ..solver.ranks import grid_through
 from .bandwidth import describe
 from .cross_validation import CrossValidation
 from .kernels import Kernel
+from .misfit import rejected_margins
 from .result import MASS_ERROR, MLEResult
 from .smoothing import Smoother
 
@@ -30,6 +32,8 @@ Factor = Callable[[Floats, Floats], Floats]
 EVERYWHERE = np.array([(-np.inf, np.inf)] * 2)
 # A quantile is first placed among so many times, and then found by so many bisections.
 TIMES_SEARCHED, BISECTIONS = 2001, 60
+# A share that is smoothed to negative times is mentioned from this size on.
+LEAK = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,9 +85,7 @@ class SMLEResult(Immutable):
     @property
     def remarks(self) -> tuple[Remark, ...]:
         """What the summary cautions against."""
-        from ..diagnostics.on_fits import on_smle
-
-        return tuple(on_smle(self))
+        return tuple(_remarks_on(self))
 
     def cdf(self, t: ArrayLike, u: ArrayLike) -> Floats:
         """Estimate P(X ≤ t, Y ≤ u). ``t`` and ``u`` broadcast, and ``cdf(t, inf)`` is a margin.
@@ -144,7 +146,7 @@ class SMLEResult(Immutable):
         ValueError
             For a single event, or if t = u in the data, since it is then not identified.
         """
-        if self.data.n_events == 1 or inspected_together(self.data):
+        if self.data.n_events == 1 or inspected_together(*self.data.events):
             raise NotApplicable(
                 "a single event, or one inspection time for both, does not identify the joint "
                 "density; use marginal_density"
@@ -214,7 +216,7 @@ class SMLEResult(Immutable):
         return _rounded_off(self._sum(rectangles, x.shares, y.shares, *broadcast_floats(t=t, u=u)))
 
     def _margin(self, factor: Factor, times: Floats, axis: int) -> Floats:
-        intervals, values = self.fit.rectangles[:, 2 * axis : 2 * axis + 2], np.empty(times.size)
+        intervals, values = by_axis(self.fit.rectangles)[axis], np.empty(times.size)
         for some in batches(times.size, len(intervals)):
             values[some] = factor(times.ravel()[some], intervals) @ self.fit.masses
         return values.reshape(times.shape)
@@ -238,9 +240,9 @@ class SMLEResult(Immutable):
     def _warn_near_edge(self, times: Floats, axis: int, what: str = "density") -> None:
         if axis >= self.data.n_events:
             raise ValueError("the data have a single event, so axis must be 0")
-        event, smoother = followed(self.data, axis), self._smoothers()[axis]
-        seen = usual_times(self.data, axis)
-        last = event.last_at_risk() if what == "hazard" else event.firm()[1]
+        event, smoother = self.data.events[axis], self._smoothers()[axis]
+        seen = self.data.events[axis].usual_ends
+        last = event.last_at_risk if what == "hazard" else event.firm[1]
         low, high = smoother.clear_of_edges(seen[seen <= last])
         if what == "density" and smoother.support[1] < np.inf:
             high = np.inf
@@ -267,6 +269,29 @@ class SMLEResult(Immutable):
         lines.append(", ".join(text for text, holds in options.items() if holds))
         lines += map(str, self.remarks)
         return "\n  ".join(filter(None, lines))
+
+
+def _remarks_on(smooth: SMLEResult) -> Iterator[Remark]:
+    """Yield the signs that smoothing has gone wrong, each with what to try next."""
+    data = smooth.data
+    if names := " and ".join(
+        data.event_names[axis] for axis in rejected_margins(smooth.fit, smooth.cdf)
+    ):
+        advice: list[str | Option] = ["Report the MLE instead."]
+        if smooth.cross_validation is None or not smooth.spread:
+            advice = ["Try ", Option("smooth", "auto"), "."]
+        elif "log" not in smooth.scale:
+            advice = ["Try ", Option("scale", "log"), ", or report the MLE."]
+        text = f"the data plainly reject this curve for {names}. "
+        yield caution("rejected", text, *advice, part="smoothing")
+    just_below_0 = -np.finfo(float).tiny
+    shares = smooth.cdf([just_below_0, np.inf], [np.inf, just_below_0])
+    for axis, name in enumerate(data.event_names):
+        if shares[axis] > LEAK and (data.events[axis].usual_ends >= 0).all():
+            text = f"{shares[axis]:.0%} of {name} is smoothed to negative times. If there are none,"
+            yield caution("leak", f"{text} use ", Option("scale", "log"), ".", part="smoothing")
+    if may_be_inconsistent(data):
+        yield INCONSISTENT
 
 
 def _rounded_off(values: Floats) -> Floats:

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from .._support.arguments import rectangle
 from .._support.arrays import Bools, Floats
 from .._support.errors import NotApplicable
-from ..data.cuts import usual_times
 from ..data.observations import Observations, name_row
 from ..solver.ranks import close_ends
 from .bandwidth import choose_bandwidth
@@ -104,7 +103,7 @@ def smle(
     options = []  # For each axis, a smoother on each scale that it may have, with any bandwidth.
     for axis, names in enumerate(_scales(scale, data, is_auto)):
         low, high = (EVERYWHERE if box is None else box)[axis]
-        times = usual_times(data, axis)
+        times = data.events[axis].usual_ends
         starts = [start_of(times, name) if spread else None for name in names]
         pairs = zip(names, starts, strict=True)
         options.append([Smoother(chosen, 1.0, name, (low, high), start) for name, start in pairs])
@@ -137,11 +136,11 @@ def _scales(scale: object, data: Observations, is_auto: bool) -> list[list[str]]
         raise ValueError('scale="auto" needs bandwidth="auto", since a bandwidth has a scale')
     scales = []
     for axis, name in enumerate(pair):
-        is_negative = data.rectangles[:, 2 * axis + 1] < 0
+        is_negative = data.events[axis].right < 0
         if name == "log" and is_negative.any():
             row = name_row(data, int(is_negative.argmax()))
             raise NotApplicable(f"the log scale allows no event before time 0, as in {row}")
-        can_be_log = not is_negative.any() and (usual_times(data, axis) > 0).sum() > 1
+        can_be_log = not is_negative.any() and (data.events[axis].usual_ends > 0).sum() > 1
         possible = ["linear", "log"] if can_be_log else ["linear"]
         scales.append(possible if name == "auto" else [name])
     return scales

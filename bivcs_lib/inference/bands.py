@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike
 
 from .._support.arrays import Floats, broadcast_floats
 from .._support.parallel import run_tasks
-from ..data.observations import finite_ends, inspected_together
-from ..estimators.mle import any_mle
+from ..data.events import Which, inspected_together
+from ..data.observations import alone
+from ..estimators.mle import quiet_mle
 from ..estimators.result import MASS_ERROR, MLEResult, Quantile
-from .alone import as_one_event
 from .ends import Ends
 from .interval import ConfidenceInterval, warn_unless
 from .priced import Likelihood, likelihood_of, require_maximum
 from .profile import TOLERANCE
-from .quadrants import Event, on_path
+from .quadrants import on_path
 from .targets import AXES
 
 
@@ -37,18 +37,18 @@ class Bands:
     ) -> None:
         require_maximum(fit)
         self.fit, self.level, self.critical_value, self.n_jobs = fit, level, critical_value, n_jobs
-        self.has_own_data = critical_value is None and inspected_together(fit.data)
-        self._alone: dict[Event, Ends] = {}
+        self.has_own_data = critical_value is None and inspected_together(*fit.data.events)
+        self._alone: dict[Which, Ends] = {}
 
     @cached_property
     def joint(self) -> Ends:
         """The ends from the likelihood of both events."""
         return Ends(likelihood_of(self.fit), self.level, self.critical_value)
 
-    def alone(self, event: Event) -> Ends:
+    def by_itself(self, event: Which) -> Ends:
         """Return the ends from one event's own data, in which it is X."""
         if event not in self._alone:
-            fit = any_mle(as_one_event(self.fit.data, event))
+            fit = quiet_mle(alone(self.fit.data, event), canonical=False)
             self._alone[event] = Ends(Likelihood(fit), self.level, None)
         return self._alone[event]
 
@@ -60,12 +60,12 @@ class Bands:
         ends, rest = np.full((2, *t.shape), np.nan), ~(np.isnan(t) | np.isnan(u))
         if self.has_own_data:
             whole = -math.inf if survival else math.inf
-            events: list[Event] = ["x", "y", "first" if survival else "both"]
+            events: list[Which] = ["x", "y", "first" if survival else "both"]
             for event, on_it in zip(events, (u == whole, t == whole, t == u), strict=True):
                 if (mine := rest & on_it).any():
                     times = (u if event == "y" else t)[mine]
                     points = np.column_stack((times, np.full(len(times), whole)))
-                    low, high = self.alone(event).at(points, survival, tolerance, self.n_jobs)
+                    low, high = self.by_itself(event).at(points, survival, tolerance, self.n_jobs)
                     # The estimate is that of the joint fit, and must not lie outside.
                     estimate = (self.fit.sf if survival else self.fit.cdf)(t[mine], u[mine])
                     ends[:, mine] = np.minimum(low, estimate), np.maximum(high, estimate)
@@ -75,14 +75,14 @@ class Bands:
             ends[:, rest] = self.joint.at(points, survival, tolerance, self.n_jobs)
         return ConfidenceInterval(*ends)
 
-    def share(self, event: Event, times: Floats) -> Floats:
+    def share(self, event: Which, times: Floats) -> Floats:
         """Return the estimate of the share who have had an event by some times."""
         points = on_path(times, event)
         return 1 - self.fit.sf(*points) if event == "first" else self.fit.cdf(*points)
 
-    def quantiles(self, event: Event, levels: list[float]) -> list[Quantile]:
+    def quantiles(self, event: Which, levels: list[float]) -> list[Quantile]:
         """Return the times at which an event's estimate and its band reach some levels."""
-        ends = self.alone(event) if self.has_own_data else self.joint
+        ends = self.by_itself(event) if self.has_own_data else self.joint
         work = partial(_crossing, ends, "x" if self.has_own_data else event)
         tasks = [(level, earlier) for level in levels for earlier in (True, False)]
         done = dict(
@@ -92,7 +92,7 @@ class Bands:
         )
         warn_unless([certain for _, certain in done.values()], "end")
 
-        each = [finite_ends(self.fit.data.rectangles, axis) for axis in AXES[event]]
+        each = [self.fit.data.events[axis].ends for axis in AXES[event]]
         times, found = np.unique(np.concatenate([*each, [math.inf]])), []
         shares = np.append(self.share(event, times[:-1]), 1)
         for k, level in enumerate(levels):
@@ -105,5 +105,5 @@ class Bands:
         return found
 
 
-def _crossing(ends: Ends, event: Event, task: tuple[float, bool]) -> tuple[float, bool]:
+def _crossing(ends: Ends, event: Which, task: tuple[float, bool]) -> tuple[float, bool]:
     return ends.crossing(event, *task)

@@ -12,9 +12,8 @@ from .._support.arrays import Bools, Floats, Immutable, batches, broadcast_float
 from .._support.errors import BiasWarning, ConvergenceWarning, warn
 from .._support.parallel import run_tasks
 from .._support.progress import progress_to
-from ..data.design import Design
 from ..data.observations import with_totals
-from ..estimators.mle import mle_without_warning
+from ..estimators.mle import quiet_mle
 from ..estimators.smooth_result import SMLEResult
 from .interval import ConfidenceInterval, warn_if_inconsistent
 
@@ -133,7 +132,7 @@ def bootstrap(
         raise ValueError("bootstrap needs the SMLE of the full MLE, not of a sieved one")
     n_resamples = whole_number("n_resamples", n_resamples, least=2)
     confidence_level = proper_level(confidence_level)
-    design = Design(smooth.data)
+    design = smooth.data._design
     c = design.student(chdtri(1, 1 - confidence_level))
     t, u = broadcast_floats(t=t, u=u)
     n_placements = 3 if smooth.spread else 2
@@ -197,10 +196,10 @@ def _resample(
 
     They have the masses at their upper corners, at their lower corners and, if so chosen, spread.
     """
-    design, batch = Design(smooth.data), []
+    design, batch = smooth.data._design, []
     for seed in seeds:
         totals = design.resample(np.random.default_rng(seed))
-        fit = mle_without_warning(with_totals(smooth.data, totals))
+        fit = quiet_mle(with_totals(smooth.data, totals))
         again = replace(smooth, fit=fit)
         values = list(again.cdf_bounds(t, u))
         if smooth.spread:

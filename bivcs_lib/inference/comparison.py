@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+import math
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -15,12 +16,15 @@ from .._support.arrays import Floats, Immutable
 from .._support.errors import NotApplicable
 from .._support.phrases import Summary, decimals_for
 from .._support.progress import progress_line
-from .._support.remark import Remark
+from .._support.remark import Remark, caution, note
 from .._support.threads import one_thread
-from ..data.design import Design, is_survey, require_clusters
-from ..data.observations import Observations, followed
+from ..data.design import require_clusters
+from ..data.events import FEW
+from ..data.exact_times import INCONSISTENT
+from ..data.observations import Observations, may_be_inconsistent, pooled
+from ..data.on_design import too_few_clusters
 from ..estimators.mle import mle
-from ..estimators.result import MLEResult
+from ..estimators.result import MLEResult, margin_of
 from ..solver.ranks import close_ends
 from .freedom import freedom_of_mean, raised_quantile
 from .interval import warn_if_inconsistent, warn_unless
@@ -39,13 +43,17 @@ from .means import (
 from .priced import likelihood_of
 from .profile import TOLERANCE, Profile, statistic_is_certain
 from .score_tests import ScoreTest, score_test
-from .splits import SUM_TOLERANCE, Valley, least_sum, widest_split
+from .splits import SUM_TOLERANCE, Valley, least_sum, side_by_side, widest_split
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # Groups were inspected at unlike times if their edges add more degrees of freedom than this.
 UNLIKE = 0.25
+# The test's level was measured down to groups of this size.
+SMALL_GROUP = 20
+# A prevalence is open if the placement of the masses alone moves it this far.
+OPEN = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,9 +93,7 @@ class GroupComparison(Immutable):
     @property
     def remarks(self) -> tuple[Remark, ...]:
         """What the summary says about how far the comparison can be trusted."""
-        from ..diagnostics.on_groups import on_comparison
-
-        return tuple(on_comparison(self))
+        return tuple(_remarks_on(self))
 
     def to_frame(self) -> pd.DataFrame:
         """Return the columns ``group``, ``subjects``, ``prevalence``, ``low`` and ``high``.
@@ -138,7 +144,7 @@ class GroupComparison(Immutable):
         for fit in fits:
             warn_if_inconsistent(fit.data)
         mean, ends = restricted_mean("xy"[self.axis], window), []
-        (first, second), design = map(likelihood_of, fits), Design(*(fit.data for fit in fits))
+        (first, second), design = map(likelihood_of, fits), side_by_side([fit.data for fit in fits])
         for up in False, True:  # As the second mean goes up, the first goes down.
             freedom = freedom_of_mean(fits[0].data, mean, not up)
             freedom += freedom_of_mean(fits[1].data, mean, up)
@@ -169,7 +175,7 @@ class GroupComparison(Immutable):
         return next(iter(self.fits.values())).data.event_names[self.axis]
 
     def _subjects(self) -> list[int]:
-        return [int(followed(fit.data, self.axis).counts.sum()) for fit in self.fits.values()]
+        return [fit.data.events[self.axis].n_seen for fit in self.fits.values()]
 
     def _summary(self) -> Summary:
         table = [["Group", "Subjects", "Prevalence", f"{100 * self.confidence_level:g}% interval"]]
@@ -252,7 +258,7 @@ def compare_groups(
     for fit in fits.values():
         warn_if_inconsistent(fit.data)
     samples = [fit.data for fit in fits.values()]
-    mean, sides = share_without(samples, axis), (False, True)
+    mean, sides = share_without(pooled(samples), axis), (False, True)
     freedom = np.array([[freedom_of_mean(data, mean, up) for up in sides] for data in samples])
     valleys, placed, ends = [], [], []
     with one_thread(), progress_line("comparing the groups"):
@@ -278,7 +284,7 @@ def compare_groups(
         if score is None and pushed.any():
             df += pushed.sum().item()
     scores = np.concatenate([valley.scores(common) for valley in valleys])
-    statistic = Design(*samples).statistic(bounds.outer, scores, df)
+    statistic = side_by_side(samples).statistic(bounds.outer, scores, df)
     pvalue = float(chdtrc(df, score.statistic if score else statistic))
     return GroupComparison(
         fits, axis, statistic, df, score, pvalue, level, np.clip(placed, 0, 1), intervals
@@ -302,8 +308,45 @@ def _fits_of(groups: object, axis: int) -> dict[Hashable, MLEResult]:
         fits[name] = group if isinstance(group, MLEResult) else mle(group)
         try:
             require_seen(fits[name].data, axis)
-            if is_survey(fits[name].data):
-                require_clusters(Design(fits[name].data).n_clusters)
+            if fits[name].data._design.is_survey:
+                require_clusters(fits[name].data._design.n_clusters)
         except NotApplicable as error:
             raise NotApplicable(f"group {name!r}: {error}") from None
     return fits
+
+
+def _remarks_on(result: GroupComparison) -> Iterator[Remark]:
+    """Yield which test was made and why, and then the groups about which little can be said."""
+    unlike = "The groups were inspected at unlike times"
+    if result.score_test:
+        text = f"{unlike}, so p compares their curves and not these averages."
+        yield note("score test", text, part="groups")
+    elif result.df > len(result.fits) - 1:
+        text = f"{unlike}, so the test has more degrees of freedom, and errs on the safe side."
+        yield note("more freedom", text, part="groups")
+    for (name, fit), (least, most) in zip(result.fits.items(), result._placed, strict=True):
+        event = fit.data.events[result.axis]
+        left, right, counts = event.left, event.right, event.seen
+        known = {"events": counts[right < math.inf], "non-events": counts[left > -math.inf]}
+        scarce = [f"{FEW} {kind}" for kind, rows in known.items() if rows.sum() < FEW]
+        if counts.sum() < SMALL_GROUP or scarce:
+            what = f"{SMALL_GROUP} subjects" if counts.sum() < SMALL_GROUP else scarce[0]
+            text = f"group {name} has fewer than {what}, so its interval and p are only rough."
+            yield caution("small group", text, part="groups")
+        if fit.data._design.is_survey:
+            effect = fit.data._design.effect(event.scores(margin_of(fit, result.axis)).round(9))
+            text = f"In group {name} the design effect is {effect:.1f}, which is allowed for."
+            yield note("design effect", text, part="groups")
+            if doubt := too_few_clusters(fit.data._design):
+                text = f"group {name} has {doubt}, so its interval and p are only rough."
+                yield caution("few clusters", text, part="groups")
+        if most - least >= OPEN:
+            yield caution(
+                "open prevalence",
+                f"any prevalence from {least:.0%} to {most:.0%} fits group {name} equally well, as "
+                "it was not seen at all the times of the others. Quote its interval alone, and do "
+                "not read a large p as a sign that the groups are alike.",
+                part="groups",
+            )
+    if any(may_be_inconsistent(fit.data) for fit in result.fits.values()):
+        yield INCONSISTENT

@@ -1,6 +1,6 @@
 """The strength of the association: a copula with one parameter, on margins fitted alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -15,13 +15,14 @@ from .._support.errors import NotApplicable
 from .._support.parallel import run_tasks
 from .._support.phrases import count_of
 from .._support.progress import progress_to
-from .._support.remark import Remark
-from ..data.design import Design, weighted_counts
+from .._support.remark import Remark, caution, note
+from ..data.design import Design
+from ..data.events import Event, Margin, inspected_together
 from ..data.observations import Observations, merged
 from ..estimators.result import MLEResult
 from ..estimators.smooth_result import SMLEResult
-from .alone import EventAlone, Margin, data_of, scores, two_events
 from .families import FAMILIES, Family, FamilyName, family_named
+from .independence import data_of, scores
 from .interval import ConfidenceInterval
 
 # A rectangle's probability is a difference of four values, and below this it is rounding error.
@@ -29,6 +30,10 @@ LEAST_PROBABILITY = 1e-15
 # An end of the range is the estimate unless the inside beats it by this much in log-likelihood.
 GAIN = 1e-7
 RESAMPLES_PER_TASK = 20
+# A share that lies beyond the data is mentioned from this size on.
+MUCH_UNSEEN = 0.25
+# Another family of copulas is plainly better if its log-likelihood is greater by this much.
+PLAINLY_BETTER = 3
 
 
 class BestParameter(NamedTuple):
@@ -116,7 +121,7 @@ class CopulaResult(Immutable):
         tail, family = (1 - proper_level(confidence_level)) / 2, FAMILIES[self.family]
         seeds = seed_sequence(rng).spawn(whole_number("n_resamples", n_resamples, least=2))
         data = merged(self.data)
-        size, events, design = RESAMPLES_PER_TASK, two_events(data), Design(data)
+        size, events, design = RESAMPLES_PER_TASK, data.events, data._design
         tasks = [seeds[start : start + size] for start in range(0, n_resamples, size)]
         work, sizes = partial(_resample, events, design, family), list(map(len, tasks))
         done = run_tasks(work, tasks, sizes, n_jobs=n_jobs, name="Kendall's tau", unit="resamples")
@@ -142,9 +147,7 @@ class CopulaResult(Immutable):
     @property
     def remarks(self) -> tuple[Remark, ...]:
         """What the summary says about how far τ can be trusted."""
-        from ..diagnostics.on_fits import on_copula
-
-        return tuple(on_copula(self))
+        return tuple(_remarks_on(self))
 
     def __repr__(self) -> str:
         lines = [
@@ -155,18 +158,48 @@ class CopulaResult(Immutable):
         return "\n  ".join([*lines, *map(str, self.remarks)])
 
 
+def _remarks_on(copula: CopulaResult) -> Iterator[Remark]:
+    """Yield the reasons why τ may rest on the family more than on the data."""
+    if copula.at_boundary:
+        low, high = FAMILIES[copula.family].tau_range
+        reason = "the data show no positive association, and this family has no other"
+        if copula.parameter:
+            reason = "the data do not rule out that one time fixes the other"
+        text = f"τ is at an end of its range, {low} to {high}: {reason}."
+        yield caution("boundary", text, part="association")
+    if inspected_together(*copula.data.events):
+        text = "With t = u the data see only the diagonal, so τ rests on the family."
+        yield note("only the diagonal", text, part="association")
+    for name, margin in zip(copula.data.event_names, copula._margins, strict=True):
+        if np.diff(margin.levels)[np.isinf(margin.jumps)].sum() > MUCH_UNSEEN:
+            yield note(
+                "much unseen",
+                f"For many, {name} comes after the end of the data, if at all, so τ rests on the "
+                "family.",
+                part="association",
+            )
+    rival, top = copula._rival or _best_rival(copula.data, copula._margins, copula.family)
+    if (gain := top - copula.log_likelihood) > PLAINLY_BETTER * effect_on_association(copula.data):
+        yield caution(
+            "wrong family",
+            f'family="{rival}" fits better, by {gain:.1f} in log-likelihood. With a wrong family, '
+            "τ is biased and its interval can miss.",
+            part="association",
+        )
+
+
 def effect_on_association(data: Observations) -> float:
     """Return the factor by which a survey's design inflates a gain in a copula's log-likelihood."""
-    design = Design(data)
+    design = data._design
     can_tell = design.is_survey and design.n_clusters > 1
     return design.effect(np.prod(scores(data), axis=0)) if can_tell else 1.0
 
 
 def _best_rival(data: Observations, margins: tuple[Margin, Margin], own: str) -> tuple[str, float]:
     """Return the best of the other families on the same margins, and its log-likelihood."""
-    events = two_events(data)
+    events = data.events
     tops = {
-        name: _maximum(_likelihood(events, margins, weighted_counts(data), family), family)[1]
+        name: _maximum(_likelihood(events, margins, data._design.totals, family), family)[1]
         for name, family in FAMILIES.items()
         if name != own
     }
@@ -184,7 +217,7 @@ def _fall(likelihood: Callable[[float], float], top: float, end: float, drop: fl
 
 
 def _resample(
-    events: tuple[EventAlone, EventAlone],
+    events: tuple[Event, Event],
     design: Design,
     family: Family,
     seeds: list[np.random.SeedSequence],
@@ -241,15 +274,13 @@ def fit_copula(
     """
     data, chosen = data_of(data), family_named(family)
     scores(data)  # This refuses data that say nothing about the association.
-    estimate = _estimate(two_events(data), weighted_counts(data), chosen)
+    estimate = _estimate(data.events, data._design.totals, chosen)
     if np.isnan(estimate.parameter):
         raise NotApplicable("every parameter fits these data equally well, so there is no estimate")
     return CopulaResult(data, family, *estimate, _best_rival(data, estimate.margins, family))
 
 
-def _estimate(
-    events: tuple[EventAlone, EventAlone], counts: Floats, family: Family
-) -> BestParameter:
+def _estimate(events: tuple[Event, Event], counts: Floats, family: Family) -> BestParameter:
     """Fit the margins and then the parameter."""
     margins = events[0].fit(counts), events[1].fit(counts)
     parameter, top = _maximum(_likelihood(events, margins, counts, family), family)
@@ -274,7 +305,7 @@ def _maximum(log_likelihood: Callable[[float], float], family: Family) -> tuple[
 
 
 def _likelihood(
-    events: tuple[EventAlone, EventAlone],
+    events: tuple[Event, Event],
     margins: tuple[Margin, Margin],
     counts: Floats,
     family: Family,

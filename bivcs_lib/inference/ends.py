@@ -6,13 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from .._support.arrays import Floats
+from .._support.arrays import Floats, by_axis
 from .._support.parallel import run_tasks
+from ..data.events import Which
 from .freedom import FURTHER, PLAIN, Edges, freedom_of_wall, raised_quantile
 from .interval import warn_unless
 from .priced import Lattice, Likelihood, Trial
 from .profile import TOLERANCE, Bounds, Profile
-from .quadrants import Event, cuts_of, fixed_probability, on_path, quadrant_at, to_cuts
+from .quadrants import cuts_of, fixed_probability, on_path, quadrant_at, to_cuts
 from .targets import AXES, Quadrant
 
 # A task is a run of neighbouring points: at most so many, and about so many rows in all.
@@ -24,7 +25,7 @@ Request = tuple[Corner, list[bool]]
 
 
 class Ends:
-    """The ends at one level, or one critical value. None is solved twice, unless more accurately.
+    """The ends at one level, or one critical value.
 
     Each is held as the greatest share of one side: of the quadrant for the upper end, and of its
     outside for the lower.
@@ -32,10 +33,8 @@ class Ends:
 
     def __init__(self, likelihood: Likelihood, level: float, critical_value: float | None) -> None:
         self.likelihood, self.level, self.critical_value = likelihood, level, critical_value
-        self.cuts = [cuts_of(likelihood.boxes, axis) for axis in (0, 1)]
-        self.edges = Edges(likelihood.data)
-        # By survival, corner and side: the bounds, and the tolerance that they were solved to.
-        self.solved: dict[tuple[bool, Corner, bool], tuple[Bounds, float]] = {}
+        self.cuts = list(map(cuts_of, by_axis(likelihood.boxes)))
+        self.edges = Edges(likelihood.data.events)
 
     def at(self, points: Floats, survival: bool, tolerance: float, n_jobs: int | None) -> Floats:
         """Return the lower ends at some points, and below them the upper ends."""
@@ -43,25 +42,21 @@ class Ends:
         wanted: dict[Corner, list[bool]] = {}
         for up in False, True:
             for corner in set(corners[up]):
-                if self.solved.get((survival, corner, up), (None, np.inf))[1] > tolerance:
-                    wanted.setdefault(corner, []).append(up)
+                wanted.setdefault(corner, []).append(up)
 
         requests = sorted(wanted.items())
         size = int(np.clip(ROWS_PER_TASK // len(self.likelihood.boxes), 1, POINTS_PER_TASK))
         tasks = [requests[k : k + size] for k in range(0, len(requests), size)]
         work = partial(self._run, survival, tolerance)
         sizes = [sum(len(sides) for _, sides in task) for task in tasks]
-        # Workers are sent this object, so it changes only when they have all finished.
-        done = list(run_tasks(work, tasks, sizes, n_jobs=n_jobs, name="intervals", unit="ends"))
-        for _, found in done:
-            for (corner, up), bounds in found.items():
-                self.solved[survival, corner, up] = bounds, tolerance
-
-        below, above = ([self.solved[survival, c, up][0] for c in corners[up]] for up in corners)
+        solved: dict[tuple[Corner, bool], Bounds] = {}
+        for _, found in run_tasks(work, tasks, sizes, n_jobs=n_jobs, name="intervals", unit="ends"):
+            solved |= found
+        below, above = ([solved[corner, up] for corner in corners[up]] for up in corners)
         warn_unless([end.outer - end.inner <= tolerance for end in below + above], "end")
         return np.array([[1 - end.outer for end in below], [end.outer for end in above]])
 
-    def crossing(self, event: Event, share: float, earlier: bool) -> tuple[float, bool]:
+    def crossing(self, event: Which, share: float, earlier: bool) -> tuple[float, bool]:
         """Return the cut at which one end for an event reaches a share, and whether that is sure.
 
         The upper end gets there ``earlier``, just after that cut. The lower end gets there at it.

@@ -11,12 +11,13 @@ All the constants were chosen by simulation.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import chdtri, logit
 
 from .._support.arrays import Floats, Ints
-from ..data.inspections import as_half_lines
+from ..data.events import Event
 from ..data.observations import Observations
 from .targets import Mean
 
@@ -62,9 +63,9 @@ def freedom_of_wall(low: float, high: float, further: float) -> float:
 class Edges:
     """How deep each inspection time lies in the first and in the last edge of follow-up."""
 
-    def __init__(self, data: Observations) -> None:
+    def __init__(self, events: Sequence[Event]) -> None:
         self.depths = {
-            (axis, sign): _depths(data, axis, sign) for axis in (0, 1) for sign in (-1, 1)
+            (axis, sign): _depths(events[axis], sign) for axis in (0, 1) for sign in (-1, 1)
         }
 
     def freedom(self, corner: tuple[float, float], earlier: bool) -> float:
@@ -88,7 +89,7 @@ def freedom_of_mean(data: Observations, mean: Mean, upwards: bool) -> float:
     """
     freedom = 0.0
     for axis, later in mean.moves_later(upwards).items():
-        times, depths = _depths(data, axis, 1 if later else -1)
+        times, depths = _depths(data.events[axis], 1 if later else -1)
         if mean.starts_at_zero and not later and (times <= 0).all():
             continue  # F rises from 0 there, and leaves no room for lucky steps.
         W = 1 - mean.clock(times) if later else mean.clock(np.nextafter(-times, math.inf))
@@ -99,13 +100,13 @@ def freedom_of_mean(data: Observations, mean: Mean, upwards: bool) -> float:
     return freedom
 
 
-def _depths(data: Observations, axis: int, sign: int) -> tuple[Floats, Floats]:
+def _depths(event: Event, sign: int) -> tuple[Floats, Floats]:
     """Return one event's inspection times and their depths, or none if it has no edge.
 
     The first edge is the last one of the mirrored data, whose times have the ``sign`` −1.
     """
-    intervals = sign * as_half_lines(data.rectangles)[:, 2 * axis : 2 * axis + 2][:, ::sign]
-    (left, right), counts = intervals.T, data.counts
+    intervals = sign * np.column_stack((event.left, event.right))[:, ::sign]
+    (left, right), counts = intervals.T, event.counts
     times = np.unique(intervals[np.isfinite(intervals)])
     are_exact = not ((left < right) & (right < math.inf)).any()  # Or else right-censored.
     if are_exact or len(times) <= FEW_TIMES:

@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from ..data.design import Design
-from ..data.observations import Observations
+from .._support.arrays import Floats
+from .._support.errors import NotApplicable
+from ..data.observations import Observations, require_observations, require_two_events
 from ..estimators.result import MLEResult
 from ..estimators.smooth_result import SMLEResult
-from .alone import data_of, scores
 
 
 class IndependenceResult(NamedTuple):
@@ -69,8 +69,34 @@ def independence_test(
             f'alternative must be "two-sided", "less" or "greater", not {alternative!r}'
         )
     data = data_of(data)
-    (a, b), design = scores(data), Design(data)
+    (a, b), design = scores(data), data._design
     z = float(design.totals @ (a * b) / np.sqrt(design.totals @ (a * b) ** 2))
     z = math.copysign(math.sqrt(design.statistic(z**2, a * b)), z)
     tails = {"two-sided": 2 * ndtr(-abs(z)), "less": ndtr(z), "greater": ndtr(-z)}
     return IndependenceResult(z, float(tails[alternative]))
+
+
+def data_of(source: Observations | MLEResult | SMLEResult) -> Observations:
+    """Return the data themselves, or those of a fit."""
+    data = source.data if isinstance(source, MLEResult | SMLEResult) else source
+    require_observations(data)
+    return data
+
+
+def scores(data: Observations) -> list[Floats]:
+    """Return the scores of the rows, for X and for Y. Refuse data that cannot relate them."""
+    require_two_events(data)
+    found = []
+    for event in data.events:
+        found.append(event.scores(event.fit(data._design.totals)))
+        if not found[-1].any():
+            raise NotApplicable(
+                f"the data do not show that any subject had {event.name} earlier than another, so "
+                "they cannot tell whether the events are related"
+            )
+    if not (found[0] * found[1]).any():
+        raise NotApplicable(
+            "no subject is known to be early or late in both events, so the data cannot tell "
+            "whether they are related"
+        )
+    return found

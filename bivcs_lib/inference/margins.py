@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from .._support.arguments import proper_level, quantile_levels, which_axis
 from .._support.arrays import Floats, broadcast_floats
 from .._support.progress import progress_to
-from ..data.observations import finite_ends, followed
+from ..data.events import MARGINS
 from ..estimators.result import MLEResult, require_fit
 from ..estimators.smooth_result import SMLEResult, require_smle_of
 from .bands import Bands
 from .interval import ConfidenceInterval, warn_if_inconsistent
 from .likelihood import likelihood_interval
-from .quadrants import MARGINS, on_margin
+from .quadrants import on_margin
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,7 +123,7 @@ def margin_table(
     parts = []
     for axis, name in enumerate(fit.data.event_names[: fit.data.n_events]):
         if times is None:
-            ends = finite_ends(fit.data.rectangles, axis)
+            ends = fit.data.events[axis].ends
             chosen = thin_out(ends, fit.cdf(*on_margin(ends, axis)))
         else:
             chosen = broadcast_floats(times=times)[0].ravel()
@@ -136,7 +136,7 @@ def margin_table(
         if smooth is not None:
             parts[-1]["smooth"] = smooth.cdf(*at)
         if cautions:
-            parts[-1]["caution"] = followed(fit.data, axis).doubts(chosen)
+            parts[-1]["caution"] = fit.data.events[axis].doubts(chosen)
     return pd.concat(parts, ignore_index=True)
 
 

@@ -13,12 +13,10 @@ from .._support.arguments import floats_or_nan
 from .._support.arrays import Floats
 from .._support.errors import NotApplicable
 from .._support.phrases import decimals_for, time_text
-from ..data.design import weighted_counts
-from ..data.inspections import inspection_weights
-from ..data.observations import Observations, finite_ends, inspected_together
+from ..data.events import inspected_together
+from ..data.observations import Observations, alone, require_two_events
 from ..estimators.mle import mle
 from ..estimators.result import MLEResult
-from .alone import as_one_event
 from .freedom import freedom_of_mean, raised_quantile
 from .interval import ConfidenceInterval, warn_if_inconsistent
 from .likelihood import both_ends, choose_critical_value
@@ -143,8 +141,8 @@ def mean_interval(
     start, stop = window = choose_window(window, [fit.data], AXES[of])
     warn_if_inconsistent(fit.data)
     names, mean = fit.data.event_names, restricted_mean(of, window)
-    if of != "lead" and critical_value is None and inspected_together(fit.data):
-        fit, mean = mle(as_one_event(fit.data, of)), mean._replace(of="x")
+    if of != "lead" and critical_value is None and inspected_together(*fit.data.events):
+        fit, mean = mle(alone(fit.data, of)), mean._replace(of="x")
     shares = mean_with_ends(fit, mean, confidence_level, critical_value)
     if of == "lead":
         numbers = (stop - start) * (2 * shares - 1)
@@ -179,9 +177,9 @@ def central(fit: MLEResult, mean: Mean) -> float:
 
 def require_seen(data: Observations, axis: int) -> None:
     """Refuse an event about which the data say nothing."""
-    if axis >= data.n_events:
-        raise NotApplicable("this needs two events, and the data have a single one")
-    if not np.isfinite(data.rectangles[:, 2 * axis : 2 * axis + 2]).any():
+    if axis:
+        require_two_events(data)
+    if not data.events[axis].n_seen:
         raise NotApplicable(f"no subject was inspected for {data.event_names[axis]}")
 
 
@@ -193,7 +191,7 @@ def choose_window(
         for axis in axes:
             require_seen(data, axis)
     if window is None:
-        times = np.concatenate([finite_ends(d.rectangles, axis) for d in samples for axis in axes])
+        times = np.concatenate([d.events[axis].ends for d in samples for axis in axes])
         if times.min() == times.max():
             raise NotApplicable(
                 f"every inspection was at {time_text(times[0], 6)}, so the default window is "
@@ -210,7 +208,7 @@ def choose_window(
         fault = "empty" if start == stop else "reversed"
         raise ValueError(f"window {window!r} is {fault}: its start must come before its stop")
     for data, axis in product(samples, axes):
-        first, last = finite_ends(data.rectangles, axis)[[0, -1]]
+        first, last = data.events[axis].ends[[0, -1]]
         if stop < first or start > last:
             asked, seen = (" to ".join(time_text(t, 6) for t in p) for p in (ends, (first, last)))
             raise NotApplicable(
@@ -225,14 +223,9 @@ def restricted_mean(of: str, window: Window) -> Mean:
     return Mean(of, lambda t: np.interp(t, window, (0, 1)), starts_at_zero=window[0] == 0)
 
 
-def share_without(samples: Sequence[Observations], axis: int) -> Mean:
+def share_without(data: Observations, axis: int) -> Mean:
     """Return 1 less the prevalence: a mean on a clock that shows the share of inspections past."""
-    # Samples that all have weights count by their total weights, and otherwise by their sizes.
-    totals = [data.counts * data.weights for data in samples if data.weights is not None]
-    if len(totals) < len(samples):
-        totals = [weighted_counts(data) for data in samples]
-    each = [inspection_weights(d.rectangles, w, axis) for d, w in zip(samples, totals, strict=True)]
-    times, weights = np.hstack(each)
+    times, weights = data.events[axis].visits(data._design.totals)
     order = times.argsort()
     times, before = times[order], np.append(0, weights[order].cumsum())
     return Mean("xy"[axis], lambda t: before[times.searchsorted(t)] / before[-1])

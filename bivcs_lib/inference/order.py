@@ -10,9 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._support.errors import NotApplicable
-from ..data.observations import Observations
-from ..estimators.mle import any_mle
+from ..data.observations import Observations, require_two_events
+from ..estimators.mle import quiet_mle
 from ..estimators.result import MLEResult
 from .freedom import rule_of_three
 from .interval import ConfidenceInterval, warn_if_inconsistent
@@ -71,11 +70,10 @@ def order_interval(
     """
     c = choose_critical_value(confidence_level, critical_value)
     likelihood = likelihood_of(fit)
-    if fit.data.n_events == 1:
-        raise NotApplicable("an order needs two events, and the data have a single one")
+    require_two_events(fit.data)
     warn_if_inconsistent(fit.data)
-    if c > 0 and (pooled := with_pooled_visits(fit.data)):
-        likelihood = likelihood_of(any_mle(pooled))
+    if c > 0 and (grouped := with_pooled_visits(fit.data)):
+        likelihood = likelihood_of(quiet_mle(grouped, canonical=False))
     target, cs = AboveDiagonal(), [c, c]
     for up in False, True:
         if critical_value is None and likelihood.furthest_mle(target, up).share(target, up) < NONE:
@@ -94,15 +92,15 @@ def with_pooled_visits(data: Observations) -> Observations | None:
     uses[is_start] = 0
     groups = np.floor(GROUPS * (uses.cumsum() - uses / 2) / uses.sum())
     groups[is_start] = -1
-    pooled = ends.copy()
-    pooled[is_finite] = groups[which]
+    grouped = ends.copy()
+    grouped[is_finite] = groups[which]
 
-    visits = np.where(is_finite & (pooled >= 0), pooled, np.nan)
+    visits = np.where(is_finite & (grouped >= 0), grouped, np.nan)
     is_shared = (visits[:, :2, None] == visits[:, None, 2:]).any(axis=(1, 2))
     is_complete = np.isfinite(visits[:, :2]).any(axis=1) & np.isfinite(visits[:, 2:]).any(axis=1)
     if data.counts @ is_shared <= SHARED * (data.counts @ is_complete):
         return None
-    for left, right in pooled.T[:2], pooled.T[2:]:
+    for left, right in grouped.T[:2], grouped.T[2:]:
         within = left == right  # The event came between two visits of one group.
         left[within], right[within] = left[within] - 1, right[within] + 1
-    return replace(data, rectangles=pooled, closed=("right", "right"))
+    return replace(data, rectangles=grouped, closed=("right", "right"))

@@ -4,10 +4,8 @@ import numpy as np
 from scipy.special import rel_entr
 
 from .._support.arguments import which_axis
-from .._support.arrays import Floats
-from ..data.design import Design, as_coin, effect_on_coin
-from ..data.inspections import as_half_lines
-from ..data.observations import Observations, with_counts
+from .._support.arrays import Bools, Floats
+from ..data.design import Design
 from ..estimators.result import MLEResult
 from .freedom import rule_of_three
 from .interval import warn_if_inconsistent
@@ -61,28 +59,30 @@ def prevalence_interval(
     axis, c = which_axis(axis), choose_critical_value(confidence_level, critical_value)
     require_seen(fit.data, axis)
     warn_if_inconsistent(fit.data)
-    if coin := as_coin(fit.data, axis):
-        if critical_value is None and (coin.rectangles == coin.rectangles[0]).all():
+    event = fit.data.events[axis]
+    design = fit.data._design.within(seen := event.seen > 0)
+    if event.inspections is not None and event.closed == "right":
+        if critical_value is None and len(set(event.happened[seen])) == 1:
             c = rule_of_three(confidence_level)
-        numbers = _of_coin(coin, c)
+        numbers = _of_coin(event.happened[seen], design, c)
     else:
-        mean = share_without([fit.data], axis)
+        mean = share_without(fit.data, axis)
         numbers = 1 + negated(mean_with_ends(fit, mean, confidence_level, critical_value))
         # The two errors are nearly independent, so their squares add up.
-        reach = np.sqrt((numbers[1:] - numbers[0]) ** 2 + _squared_error_of_g(fit, axis, c))
+        reach = np.sqrt((numbers[1:] - numbers[0]) ** 2 + _squared_error_of_g(fit, axis, design, c))
         numbers[1:] = np.clip(numbers[0] + [-1, 1] * reach, 0, 1)
     value, interval = in_words(100 * numbers, confidence_level, critical_value, "%")
     sentence = f"The prevalence of {fit.data.event_names[axis]} is {value} {interval}."
     return MeanInterval.saying(sentence, numbers)
 
 
-def _of_coin(coin: Observations, c: float) -> Floats:
+def _of_coin(heads: Bools, design: Design, c: float) -> Floats:
     """Return the share of heads, and the ends of its likelihood interval."""
     from scipy.optimize import brentq
 
-    design = Design(coin)
-    p = np.average(np.isfinite(coin.rectangles[:, 1]), weights=design.totals)
-    allowed = design.student(c) * effect_on_coin(coin) / (2 * coin.n_subjects)
+    p = np.average(heads, weights=design.totals)
+    effect = design.effect(heads.astype(float), may_gain=True)  # As R's survey package has it.
+    allowed = design.student(c) * effect / (2 * design.counts.sum())
 
     def excess(share: float) -> float:
         return float(rel_entr(p, share) + rel_entr(1 - p, 1 - share) - allowed)
@@ -91,11 +91,10 @@ def _of_coin(coin: Observations, c: float) -> Floats:
     return np.array([p, *ends])
 
 
-def _squared_error_of_g(fit: MLEResult, axis: int, c: float) -> float:
+def _squared_error_of_g(fit: MLEResult, axis: int, design: Design, c: float) -> float:
     """Return c times the variance that comes from which inspection times were drawn."""
-    ends = as_half_lines(fit.data.rectangles)[:, 2 * axis : 2 * axis + 2]
-    is_seen = np.isfinite(ends).any(axis=1)
-    design, ends = Design(with_counts(fit.data, fit.data.counts * is_seen)), ends[is_seen]
+    event = fit.data.events[axis]
+    ends = np.column_stack((event.left, event.right))[event.seen > 0]
     shares = np.average(fit.cdf(*on_margin(ends, axis)), axis=1, weights=np.isfinite(ends))
     variance = np.cov(shares, aweights=design.totals, ddof=0) / design.totals.sum()
     return float(design.student(c) * design.effect(shares) * variance)

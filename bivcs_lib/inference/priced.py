@@ -22,8 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.arrays import Floats, Ints
-from ..data.design import Design
-from ..estimators.mle import any_mle
+from ..estimators.mle import quiet_mle
 from ..estimators.result import MLEResult, require_fit
 from ..solver.incidence import Incidence
 from ..solver.newton import ascend
@@ -57,7 +56,7 @@ class Likelihood:
     """What all targets share: the data as closed rectangles, and their MLE."""
 
     def __init__(self, fit: MLEResult) -> None:
-        self.design, self.n = Design(fit.data), fit.data.n_subjects
+        self.design, self.n = fit.data._design, fit.data.n_subjects
         self.data, self.probabilities = fit.data, fit.probabilities
         self.boxes = close_ends(fit.data.rectangles, fit.data.closed)
         self.lines = [useful_lines(self.boxes[:, k], self.boxes[:, k + 1]) for k in (0, 2)]
@@ -93,7 +92,7 @@ def likelihood_of(fit: MLEResult) -> Likelihood:
     require_maximum(fit)
     # Any maximiser will do to start from, and the canonical one can have far more masses.
     is_ready = fit.fenchel_gap <= LOOSE_GAP and fit.unique is not False
-    return Likelihood(fit if is_ready else any_mle(fit.data))
+    return Likelihood(fit if is_ready else quiet_mle(fit.data, canonical=False))
 
 
 class Trial(NamedTuple):

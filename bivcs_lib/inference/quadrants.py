@@ -2,16 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arrays import Floats
-
-# What has come by a time t: X, Y, at least one of them, or both.
-Event = Literal["x", "y", "first", "both"]
-MARGINS: tuple[Event, Event] = "x", "y"
+from ..data.events import MARGINS, Which
 
 
 def on_margin(times: ArrayLike, axis: int) -> tuple[ArrayLike, ArrayLike]:
@@ -19,7 +15,7 @@ def on_margin(times: ArrayLike, axis: int) -> tuple[ArrayLike, ArrayLike]:
     return (times, math.inf) if axis == 0 else (math.inf, times)
 
 
-def on_path(times: ArrayLike, event: Event) -> tuple[ArrayLike, ArrayLike]:
+def on_path(times: ArrayLike, event: Which) -> tuple[ArrayLike, ArrayLike]:
     """Return the points at which F gives an event's share, or for the first 1 − P(X > t, Y > u)."""
     return (times, times) if event in ("first", "both") else on_margin(times, MARGINS.index(event))
 
@@ -41,14 +37,14 @@ def fixed_probability(quadrant: Floats) -> float | None:
     return 1.0 if np.isinf(quadrant).all() else None
 
 
-def cuts_of(boxes: Floats, axis: int) -> Floats:
+def cuts_of(intervals: Floats) -> Floats:
     """Return the times t for which some closed interval starts just after t, or stops at t.
 
     For intervals (L, R] these are the inspection times. They include −∞ and ∞.
     """
     with np.errstate(over="ignore", under="ignore"):
-        before_starts = np.nextafter(boxes[:, 2 * axis], -math.inf)
-    return np.unique(np.concatenate((before_starts, boxes[:, 2 * axis + 1], [-math.inf, math.inf])))
+        before_starts = np.nextafter(intervals[:, 0], -math.inf)
+    return np.unique(np.concatenate((before_starts, intervals[:, 1], [-math.inf, math.inf])))
 
 
 def to_cuts(cuts: Sequence[Floats], corners: Floats, earlier: bool) -> Floats:

@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support.arrays import Floats
+from .._support.arrays import Bools, Floats
 from .._support.errors import NotApplicable
 from ..data.design import Design
-from ..data.inspections import inspection_times
 from ..data.observations import Observations, with_counts
 
 # With one piece to a band, a hazard that changes within it would bias the band's average.
@@ -37,12 +36,12 @@ class Rate(NamedTuple):
 
 def rates(data: Observations, axis: int, cuts: Floats) -> list[Rate]:
     """Estimate the rate between each two of some increasing times, which span the inspections."""
-    intervals = data.rectangles[:, 2 * axis : 2 * axis + 2]
-    if (times := inspection_times(intervals)) is None:
+    event = data.events[axis]
+    if (times := event.inspections) is None:
         raise NotApplicable("this is for data with one inspection of each subject")
     seen = ~np.isnan(times)
-    design = Design(with_counts(data, data.counts * seen))
-    model = _Hazard(times[seen], np.isfinite(intervals[seen, 1]), design, cuts)
+    design = with_counts(data, event.seen)._design
+    model = _Hazard(times[seen], event.happened[seen], design, cuts)
     found = []
     for start, stop in pairwise(cuts.tolist()):
         band = np.append(0, (start <= model.knots[:-1]) & (model.knots[1:] <= stop)).astype(float)
@@ -55,7 +54,7 @@ def rates(data: Observations, axis: int, cuts: Floats) -> list[Rate]:
 class _Hazard:
     """The likelihood of the model, and its maximum."""
 
-    def __init__(self, times: Floats, happened: Floats, design: Design, cuts: Floats) -> None:
+    def __init__(self, times: Floats, happened: Bools, design: Design, cuts: Floats) -> None:
         self.happened, self.design = happened, design
         distinct, self.which = np.unique(times, return_inverse=True)
         inner = [distinct[(a < distinct) & (distinct < b)] for a, b in pairwise(cuts)]

@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.arrays import Bools, Floats, Ints
-from ..data.design import Design
-from ..data.observations import Observations, followed, with_counts
-from ..solver.ranks import close_ends
-from .alone import EventAlone
+from ..data.events import Event
+from ..data.observations import Observations, pooled, with_counts
+from .splits import side_by_side
 
 # Visits count as repeated if more than this share of the events lie between two finite ends.
 REPEATED = 0.05
@@ -33,17 +32,14 @@ class ScoreTest(NamedTuple):
 def score_test(samples: Sequence[Observations], axis: int) -> ScoreTest | None:
     """Make the test that suits the data, or return None if it has too little to compare."""
     samples = [_inspected(data, axis) for data in samples]
-    events, design = [followed(data, axis) for data in samples], Design(*samples)
-    groups = np.repeat(np.arange(len(events)), [len(event.counts) for event in events])
-    left, right, counts = (np.concatenate([event[k] for event in events]) for k in range(3))
-    totals = design.totals
+    everyone, design = pooled(samples).events[axis], side_by_side(samples)
+    groups = np.repeat(np.arange(len(samples)), [len(data.counts) for data in samples])
+    left, right, counts, totals = everyone.left, everyone.right, everyone.counts, design.totals
     if counts @ np.isfinite(right - left) <= REPEATED * (counts @ np.isfinite(right)):
         name, times = "Mantel–Haenszel", np.where(right < math.inf, right, left)
         terms, covariance = _within_strata(times, right < math.inf, totals, groups)
     else:
-        ends = [close_ends(np.transpose(each[:2] * 2), (each.closed,) * 2) for each in events]
-        pooled = Observations.from_intervals(*np.vstack(ends).T, closed="both")
-        name, (terms, covariance) = "Wilcoxon", _by_ranks(pooled, totals, groups)
+        name, (terms, covariance) = "Wilcoxon", _by_ranks(everyone, totals, groups)
     # The excesses add up to 0, so the least eigenvalue is 0, and the first group can be left out.
     if np.linalg.eigvalsh(covariance)[1] < 2 * LEAST_VARIANCE:
         return None
@@ -52,8 +48,7 @@ def score_test(samples: Sequence[Observations], axis: int) -> ScoreTest | None:
 
 
 def _inspected(data: Observations, axis: int) -> Observations:
-    ends = data.rectangles[:, 2 * axis : 2 * axis + 2]
-    return with_counts(data, data.counts * np.isfinite(ends).any(axis=1))
+    return with_counts(data, data.events[axis].seen)
 
 
 def _within_strata(
@@ -78,12 +73,12 @@ def _within_strata(
     return terms, np.diag(spread @ shares) - (shares.T * spread) @ shares
 
 
-def _by_ranks(pooled: Observations, totals: Floats, groups: Ints) -> tuple[Floats, Floats]:
+def _by_ranks(event: Event, totals: Floats, groups: Ints) -> tuple[Floats, Floats]:
     """Score each subject by the share of all who are later, less the share who are earlier.
 
     A closer watch gives more varied scores, so each subject brings its own variance.
     """
     member = np.eye(groups.max() + 1)[groups]
     member -= np.average(member, axis=0, weights=totals)
-    terms = -member * EventAlone(pooled, 0).scores(totals)[:, None]
+    terms = -member * event.scores(event.fit(totals))[:, None]
     return terms, (terms.T * totals) @ terms

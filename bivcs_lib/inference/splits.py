@@ -13,6 +13,7 @@ import numpy as np
 
 from .._support.arrays import Floats
 from ..data.design import Design
+from ..data.observations import Observations, pooled, with_totals
 from .profile import MAX_TRIALS, Bounds, Profile
 
 # The bounds on a sum of statistics must come this close, in decimals or, above 1, in digits.
@@ -107,3 +108,11 @@ def _lowest(
         if doubt <= tolerance:
             break
     return Bounds(inner, outer), x
+
+
+def side_by_side(samples: Sequence[Observations]) -> Design:
+    """Return the design of several samples, in which each counts as it does by itself."""
+    everyone = pooled(samples)
+    if everyone.weights is not None:
+        everyone = with_totals(everyone, np.concatenate([data._design.totals for data in samples]))
+    return everyone._design

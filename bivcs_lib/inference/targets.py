@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .._support.arrays import Floats, Ints
+from .._support.arrays import Floats, Ints, by_axis
 from ..solver.ranks import on_grid
 
 # Turns a time into a number from 0 to 1, and never falls.
@@ -43,7 +43,7 @@ class Quadrant(NamedTuple):
         return np.where((left <= x) & (x <= right) & (bottom <= y) & (y <= top), 1.0, 0.0)
 
     def lines(self, boxes: Floats, axis: int, upwards: bool) -> Floats:
-        left, right = self.box[2 * axis : 2 * axis + 2]
+        left, right = self.box.reshape(2, 2)[axis]
         edge = []  # One line on each side of it.
         if left > -math.inf:
             edge += [math.nextafter(left, -math.inf), left]
@@ -116,4 +116,4 @@ class Mean(NamedTuple):
 
 def _stops(boxes: Floats, axis: int, later: bool) -> Floats:
     """Return how far a mass can slide, ``later`` or else earlier, and stay in its rectangles."""
-    return boxes[:, 2 * axis + later]
+    return by_axis(boxes)[axis, :, int(later)]

@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 from .._support.arguments import Rng, seed_sequence
 from .._support.arrays import Floats
 from .._support.errors import ConvergenceWarning, EmptyWindowWarning, warn
-from ..estimators.mle import mle_without_warning
-from ..estimators.sieve import random_sieve, sieved_mle_without_warning
+from ..estimators.mle import quiet_mle
+from ..estimators.sieve import quiet_sieved_mle, random_sieve
 from .checkpoint import Key
 from .models import Model, uniform
 from .plan import (
@@ -160,10 +160,10 @@ def _replicate(plan: Plan, key: Key) -> Floats:
             converged, n_masses = True, 0
         else:
             if estimator.sieve:
-                sieved = sieved or sieved_mle_without_warning(data, random_sieve(n, rng=for_sieve))
+                sieved = sieved or quiet_sieved_mle(data, random_sieve(n, rng=for_sieve))
                 fit = sieved
             else:
-                full = full or mle_without_warning(data)
+                full = full or quiet_mle(data)
                 fit = full
             values = values_from_fit(estimator, fit, plan.t, plan.u)
             converged, n_masses = fit.converged, len(fit.masses)

@@ -5,7 +5,7 @@ Chapter 4 gives each subject a rectangle. Here equal rectangles are merged, and 
 calls its weight, is here its *height* w_i / P_i. Its *curvature* is w_i / P_i². There are n
 rectangles and m points in use, and H_ij = 1 if rectangle i holds point j.
 
-Start from ``estimators/mle.py``, which runs all this, and then read in this order:
+Start from ``plane`` and ``problem``, which run all this, and then read in this order:
 
 1. ``ranks`` puts the rectangles on a grid.
 2. ``newton`` is the main loop. On a first reading, take ``anchors`` as None and every cost as 1.

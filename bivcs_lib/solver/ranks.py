@@ -8,12 +8,12 @@ a row is a single value of y and not a strip, and most end points need no row of
 
 import numpy as np
 
-from .._support.arrays import Floats, Ints
+from .._support.arrays import Floats, Ints, by_axis
 
 _DIGITS = np.array([2**32, 1])
 
 
-def close_ends(rectangles: Floats, closed: tuple[str, str]) -> Floats:
+def close_ends(rectangles: Floats, closed: tuple[str, ...]) -> Floats:
     """Rewrite each (L, R] as [the float after L, R], which holds the same floats.
 
     This settles every tie between end points, once: from here on all intervals are closed.
@@ -21,19 +21,19 @@ def close_ends(rectangles: Floats, closed: tuple[str, str]) -> Floats:
     Either way L = R is an exact value, which stays, and L = −∞ is moved, since no time is −∞.
     """
     boxes = np.array(rectangles)
-    for axis in (0, 1):
-        left, right = boxes[:, 2 * axis], boxes[:, 2 * axis + 1]
-        is_open = left < right if closed[axis] == "right" else np.isinf(left)
+    for intervals, ends in zip(by_axis(boxes), closed, strict=True):
+        left, right = intervals.T
+        is_open = left < right if ends == "right" else np.isinf(left)
         with np.errstate(under="ignore"):
             np.nextafter(left, np.inf, out=left, where=is_open)
     return boxes
 
 
-def reopen_ends(boxes: Floats, closed: tuple[str, str]) -> Floats:
+def reopen_ends(boxes: Floats, closed: tuple[str, ...]) -> Floats:
     """Undo :func:`close_ends`, in place."""
-    for axis in (0, 1):
-        left, right = boxes[:, 2 * axis], boxes[:, 2 * axis + 1]
-        is_open = left < right if closed[axis] == "right" else left == np.finfo(float).min
+    for intervals, ends in zip(by_axis(boxes), closed, strict=True):
+        left, right = intervals.T
+        is_open = left < right if ends == "right" else left == np.finfo(float).min
         with np.errstate(over="ignore", under="ignore"):
             np.nextafter(left, -np.inf, out=left, where=is_open)
     return boxes

@@ -225,12 +225,12 @@ def own_names(used: Mapping[str, str]) -> tuple[tuple[str, str], tuple[str, str]
     }
     events, times = ["X", "Y"], ["t", "u"]
     for axis in 0, 1:
-        left, right = INTERVALS[2 * axis : 2 * axis + 2]
+        left, right = roles.EVENTS[2:4][axis]
         if left in own and right in own:  # From cmv_left and cmv_right, the event is cmv.
             first, second = (re.findall(r"[^\W_]+", own[end]) for end in (left, right))
             shared = " ".join(word for word in first if word in second)
             events[axis] = shared if re.search(r"[^\W\d]", shared) else events[axis]
-        for time, result in roles.EVENTS[axis], FOLLOWED[2 * axis : 2 * axis + 2]:
+        for time, result in roles.EVENTS[axis], roles.EVENTS[4:][axis]:
             events[axis], times[axis] = own.get(result, events[axis]), own.get(time, times[axis])
     if "positives" in own and simplify(own["positives"]) not in ("delta", "delta1"):
         events[0] = own["positives"]

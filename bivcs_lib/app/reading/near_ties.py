@@ -7,7 +7,7 @@ import numpy as np
 from ..._support.arrays import Bools
 from ..._support.remark import Remark, note, say
 from ..._support.rows import Column
-from ...diagnostics.noise import DOUBLE, SINGLE, as_typed, was_short, without_noise
+from ...data.noise import DOUBLE, SINGLE, as_typed, was_short, without_noise
 
 
 def remove_noise(times: list[list[Column]], in_use: Bools, is_single: bool) -> list[Remark]:

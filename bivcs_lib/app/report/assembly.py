@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from ..._support.context import setting
 from ..._support.errors import ConvergenceWarning, NotApplicable, gathered
 from ..._support.progress import progress_line, progress_to, tell
-from ...data.observations import Observations, inspected_together, single_inspections
+from ...data.events import inspected_together
+from ...data.observations import Observations
 from ...estimators.smooth_result import SMLEResult
 from ...estimators.smoothed_mle import Scale
 from ..analysis import Analyses, Analysis, analyse
@@ -190,7 +191,7 @@ def _parts_on_each(
         ]
         yield SectionPlan("Do the groups differ?", [Text(DIFFER)], [plans])
     data = analyses.whole.data
-    if once := [axis for axis in timed if single_inspections(data, axis.number) is not None]:
+    if once := [axis for axis in timed if data.events[axis.number].inspections is not None]:
         cards = rows(lambda each: rates_card(each.analysis, each.axis), once)
         yield SectionPlan("The force of infection", [Text(RATES)], cards)
 
@@ -213,7 +214,7 @@ def _parts_on_both(analyses: Analyses, axes: Sequence[TimeAxis]) -> Iterator[Sec
     def row(write: Callable[[Analysis, Sequence[TimeAxis]], Card]) -> list[CardPlan]:
         return [(name, partial(write, group, axes)) for name, group in analyses.groups.items()]
 
-    if inspected_together(analyses.whole.data):
+    if inspected_together(*analyses.whole.data.events):
         yield SectionPlan("Both events", [Text(ONE_TIME), Text(DIAGONAL)], [row(diagonal_card)])
     elif analyses.whole.categories:
         yield SectionPlan("Both events", [Text(PLANE)], [row(plane_card)])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...data.observations import inspected_together
+from ...data.events import inspected_together
 from ...inference.order import with_pooled_visits
 from ..analysis import Analyses, Analysis, Association
 from .axes import TimeAxis, p_text
@@ -74,7 +74,7 @@ def order_card(analysis: Analysis, axes: Sequence[TimeAxis]) -> Card:
         Text(verdict),
         Listing("The share with each order.", [("Order", "95% interval"), *rows]),
     ]
-    if inspected_together(data):
+    if inspected_together(*data.events):
         blocks.append(Text("One inspection shows the order only in those who have just one event."))
     if with_pooled_visits(data):
         blocks.append(Text("The inspection times were pooled into groups for these intervals."))

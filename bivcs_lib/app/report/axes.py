@@ -8,15 +8,13 @@ import numpy as np
 
 from ..._support.arrays import Floats, Ints
 from ..._support.phrases import decimals_for, time_text
-from ...data.follow_up import EDGE, FEW_EVENTS, FEW_NON_EVENTS
-from ...data.inspections import as_half_lines
 from ...display.window import Limits, time_limits, time_scale
 from ..analysis import Analysis
 from ..results import MANY_TIMES, Estimated
 from ..settings import name_and_unit
 from .page import Listing
 
-MARKS = {EDGE: "†", FEW_EVENTS: "‡", FEW_NON_EVENTS: "‡"}
+MARKS = {"edge": "†", "few events": "‡", "few non-events": "‡"}
 MEANINGS = {
     "†": "At the edge of the data the share rests on few subjects: quote only the interval.",
     "‡": "Fewer than five subjects are known to have had the event by then, or known not to have. "
@@ -106,7 +104,7 @@ class TimeAxis(NamedTuple):
 def time_axis(whole: Analysis, axis: int) -> TimeAxis:
     """Describe one event of all the subjects together."""
     data, event = whole.data, whole.data.event_names[axis]
-    intervals = as_half_lines(data.rectangles)[:, 2 * axis : 2 * axis + 2]
+    intervals = np.column_stack((data.events[axis].left, data.events[axis].right))
     is_finite = np.isfinite(intervals)
     ends, which = np.unique(intervals[is_finite], return_inverse=True)
     uses = np.bincount(which, np.column_stack((data.counts, data.counts))[is_finite])

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..._support.arrays import Floats
 from ..._support.errors import NotApplicable
-from ...data.observations import followed, single_inspections
 from ..analysis import Analyses, Analysis
 from ..results import Estimated, n_seen
 from .association import association_sentence
@@ -72,7 +71,7 @@ def _prevalence(staircase: Staircase) -> str:
     if not (n := n_seen(whole.data, [axis.number])):
         raise NotApplicable("it was not observed in any subject")
     subjects = f"Of {n:,} subject{'s' * (n > 1)}"
-    if single_inspections(whole.data, axis.number) is not None:
+    if whole.data.events[axis.number].inspections is not None:
         value, interval = share_text(whole.prevalence(axis.number))
         kind = "prevalence" if whole.data.weights is None else "weighted prevalence"
         return f"{subjects}, {value} had {axis.event} when inspected, the {kind} ({interval})"
@@ -86,7 +85,7 @@ def _prevalence(staircase: Staircase) -> str:
 def _late_time(staircase: Staircase) -> Floats:
     """Return, in an array, the table's last time at which enough subjects were still at risk."""
     times = staircase.table_times
-    last = followed(staircase.analysis.data, staircase.axis.number).last_at_risk()
+    last = staircase.analysis.data.events[staircase.axis.number].last_at_risk
     is_firm = (times <= last) & (staircase.estimate(times) < 1)
     return times[is_firm][-1:] if is_firm.any() else times[:1]
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
-from ...data.observations import single_inspections
 from ...display.fonts import use_installed_fonts
 from ..analysis import Analyses
 from ..results import Estimated, n_seen
@@ -34,7 +33,7 @@ def difference_sentence(analyses: Analyses, axis: TimeAxis) -> str:
     if not delays:
         return f"{sentence}. {NO_DELAY.format(axis.between(window))}"
     title, sentence = max(delays, key=lambda name: abs(delays[name].value)), f"{sentence}: "
-    if single_inspections(analyses.whole.data, axis.number) is not None and len(others) == 1:
+    if analyses.whole.data.events[axis.number].inspections is not None and len(others) == 1:
         one, other = map(percent, result.to_frame()["prevalence"])
         sentence += (
             f"its standardised prevalence is {one} for {first} and {other} for {title}, and "

@@ -3,10 +3,9 @@
 import math
 
 from ..._support.errors import NotApplicable
-from ...data.observations import finite_ends
-from ...diagnostics.on_fits import rejected_margins
 from ...display.curves import PALE, as_steps, plot_margin, times_within_data
 from ...display.style import color_of
+from ...estimators.misfit import rejected_margins
 from ...estimators.smooth_result import SMLEResult
 from ...inference.quadrants import on_margin
 from ..analysis import Analysis
@@ -35,12 +34,12 @@ SMOOTH_TIMES = 200
 def margin_card(staircase: Staircase, smooth: SMLEResult | str) -> Card:
     """Describe one event. ``smooth`` is the smooth estimate, or the reason why there is none."""
     fit, axis = staircase.analysis.fit, staircase.axis
-    if not finite_ends(fit.data.rectangles, axis.number).size:
+    if not fit.data.events[axis.number].ends.size:
         raise NotApplicable(f"{axis.event} was not observed in any of these subjects")
     if axis.is_category:
         reason = f"No curve and no median, since {axis.event} is read as a category."
         return Card([Text(reason, "absent"), staircase.table()])
-    if isinstance(smooth, SMLEResult) and axis.number in rejected_margins(smooth):
+    if isinstance(smooth, SMLEResult) and axis.number in rejected_margins(smooth.fit, smooth.cdf):
         smooth = "the data plainly reject it"
 
     ax = axes_for(axis, f"share with {axis.event}")

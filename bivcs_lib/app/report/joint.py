@@ -6,7 +6,6 @@ import numpy as np
 
 from ..._support.arrays import Floats
 from ..._support.errors import NotApplicable
-from ...data.observations import followed
 from ...display.curves import hatch_edges, step_times
 from ...display.distributions import plot_levels
 from ...display.style import COLORS, GROUPS, literal
@@ -106,7 +105,7 @@ def _levels(fit: MLEResult, x: TimeAxis, y: TimeAxis) -> list[Block]:
 def _doubts(fit: MLEResult, *coordinates: tuple[TimeAxis, Floats]) -> list[str]:
     """Give each point the doubt of its first time that has one."""
     each = [
-        followed(fit.data, axis.number).doubts(times)
+        fit.data.events[axis.number].doubts(times)
         for axis, times in coordinates
         if not axis.is_category
     ]

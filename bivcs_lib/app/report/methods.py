@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 
-from ...data.design import is_survey
 from ...estimators.result import MLEResult
 from .page import Section, Text
 
@@ -52,5 +51,5 @@ def methods_section(fits: Sequence[MLEResult], n_events: int) -> Section:
     )
     units = "subjects" if fits[0].data.clusters is None else "clusters"
     texts = [ASSUMPTIONS.format(units), ESTIMATES, *[ASSOCIATION] * (n_events == 2)]
-    texts += [*[SURVEY] * is_survey(fits[0].data), closing]
+    texts += [*[SURVEY] * fits[0].data._design.is_survey, closing]
     return Section("Assumptions and methods", [Text(text) for text in texts])

@@ -8,15 +8,14 @@ from typing import Literal
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..._support.arrays import Floats
-from ...data.follow_up import EDGE
-from ...data.observations import finite_ends, followed
+from ..._support.arrays import Floats, finite_ends
+from ...data.events import MARGINS
 from ...display.curves import PALE, SHARES, as_steps, band_times, step_times
 from ...display.style import COLORS, GROUPS, literal
 from ...display.window import note_outliers
 from ...estimators.result import Quantile
 from ...inference.profile import TOLERANCE
-from ...inference.quadrants import MARGINS, on_path
+from ...inference.quadrants import on_path
 from ...inference.targets import AXES
 from ..analysis import Analysis
 from .axes import TimeAxis, capital, marked, percent, percents
@@ -82,7 +81,7 @@ class Staircase:
 
     def doubts(self, times: Floats) -> list[str]:
         """Say for each time why the estimate is rough, or else give ""."""
-        each = [followed(self.analysis.data, event).doubts(times) for event in self.events]
+        each = [self.analysis.data.events[event].doubts(times) for event in self.events]
         return [next(filter(None, doubts), "") for doubts in zip(*each, strict=True)]
 
     def table(self, more: Mapping[str, Floats] | None = None, note: str = "") -> Listing:
@@ -114,14 +113,14 @@ class Staircase:
         """Say why the median is no result, as words to follow "the median", or return ""."""
         value = self.median.estimate
         for event in self.events:
-            joined = followed(self.analysis.data, event).joined_at()
+            joined = self.analysis.data.events[event].joined_at
             if joined is not None and joined <= value < math.inf:
                 return ON_CLOSED_ENDS
         if value == math.inf:
             return "is not reached within the data"
         if math.isinf(self.median.low) and math.isinf(self.median.high):
             return "is not settled by these data"
-        if self.doubts(np.array([value])) == [EDGE]:
+        if self.doubts(np.array([value])) == ["edge"]:
             return "is not settled, at the edge of the data"
         return ""
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..._support.phrases import count_of, interval
 from ..._support.remark import Remark, say
-from ...data.inspections import as_half_lines
 from ...data.observations import Observations
 from ..analysis import Analyses, Analysis
 from .axes import TimeAxis
@@ -25,7 +24,7 @@ def cautions_on(analysis: Analysis, axis: int | None, kind: str | None = None) -
     return [
         as_text(remark)
         for remark in analysis.remarks
-        if remark.severity == "caution" and remark._axis == axis and kind in (None, remark.kind)
+        if remark.severity == "caution" and axis is None and kind in (None, remark.kind)
     ]
 
 
@@ -34,12 +33,12 @@ def common_remarks(analyses: Analyses, own: bool = False) -> list[Text]:
     whole = analyses.whole
     if not own:
         return [as_text(remark) for remark in whole.remarks]
-    known = {(remark.kind, remark._axis) for remark in whole.remarks}
+    known = {remark.kind for remark in whole.remarks}
     return [
         as_text(remark)._replace(text=f"{remark.text} ({title})")
         for title, group in analyses.groups.items()
         for remark in group.remarks
-        if (remark.kind, remark._axis) not in known
+        if remark.kind not in known
     ]
 
 
@@ -62,8 +61,8 @@ def subjects_card(data: Observations, axes: Sequence[TimeAxis]) -> Card:
     """Count the kinds of observation, and show the first rows."""
     columns, first_rows = [], []
     for axis in axes:
-        where = slice(2 * axis.number, 2 * axis.number + 2)
-        left, right = as_half_lines(data.rectangles)[:, where].T
+        event = data.events[axis.number]
+        left, right = event.left, event.right
         kinds = {
             "by the first inspection": np.isinf(left) & np.isfinite(right),
             "between two inspections": np.isfinite(left) & np.isfinite(right) & (left < right),
@@ -73,7 +72,7 @@ def subjects_card(data: Observations, axes: Sequence[TimeAxis]) -> Card:
         }
         columns.append([axis.event, *(f"{data.counts[kind].sum():,}" for kind in kinds.values())])
         closed = data.closed[axis.number]
-        shown = [interval(low, high, closed) for low, high in data.rectangles[:FIRST_ROWS, where]]
+        shown = [interval(low, high, closed) for low, high in event.intervals[:FIRST_ROWS]]
         first_rows.append([axis.event, *shown])
 
     counted = zip(["The event came", *kinds], *columns, strict=True)

@@ -2,41 +2,48 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from .._support.arguments import positive_number, whole_number
 from .._support.arrays import Floats, Ints
-from .._support.errors import ConvergenceWarning, warn
 from .._support.phrases import count_of
 from .._support.progress import progress_line, progress_to, tell
 from .._support.threads import one_thread
-from ..data.design import weighted_counts
-from ..data.observations import Observations
-from ..solver.capacity import MAX_TIES
-from ..solver.newton import Iterate, ascend
-from ..solver.ranks import index_among, on_grid
-from ..solver.shapes import Rectangles
-from ..solver.sweep import Sweep
-from ..solver.ties import choose
-from .result import LABEL, SIEVED_LABEL, MLEResult
+from .capacity import MAX_TIES
+from .newton import Iterate, ascend
+from .ranks import index_among, on_grid
+from .shapes import Rectangles
+from .sweep import Sweep
+from .ties import choose
 
-Callback = Callable[[MLEResult], object]
 TOLERANCE, MAX_ITERATIONS = 1e-10, 500
 # The error of a mass can be the gap over the least weight. With very many subjects, a fit that has
 # its certificate takes up to so many more steps, to bring that ratio down to this.
 EXTRA_STEPS, GAP_PER_WEIGHT = 2, 1e-6
 
 
+class Solution(NamedTuple):
+    """Masses on real rectangles, and what ``MLEResult`` says of them under the same names."""
+
+    rectangles: Floats
+    masses: Floats
+    probabilities: Floats
+    fenchel_gap: float
+    converged: bool
+    n_iterations: int
+    unique: bool | None
+    too_many_ties: bool
+
+
 class Problem(ABC):
     """A likelihood to maximise over masses on the grid with columns ``xs`` and rows ``ys``."""
 
-    sieved = False
-
-    def __init__(self, data: Observations, boxes: Floats, xs: Floats, ys: Floats) -> None:
-        self.data, self.xs, self.ys = data, xs, ys
+    def __init__(self, boxes: Floats, totals: Floats, xs: Floats, ys: Floats) -> None:
+        self.xs, self.ys = xs, ys
         self.rectangles = Rectangles(on_grid(boxes, xs, ys), len(xs), len(ys))
-        self.weights = self.rectangles.merge(weighted_counts(data)) / data.n_subjects
+        self.weights = self.rectangles.merge(totals) / totals.sum()
         self.sweep = Sweep(self.rectangles.ranks, len(xs), len(ys))
 
     @abstractmethod
@@ -63,10 +70,10 @@ class Problem(ABC):
         self,
         tol: float = TOLERANCE,
         max_iterations: int = MAX_ITERATIONS,
-        callback: Callback | None = None,
+        callback: Callable[[Solution], object] | None = None,
         progress: bool | None = None,
         canonical: bool = True,
-    ) -> MLEResult:
+    ) -> Solution:
         """Run the solver until it has its certificate, or can go no further.
 
         Unless the maximiser is to be the ``canonical`` one, it is the first that is found.
@@ -89,9 +96,7 @@ class Problem(ABC):
                     break
             return self._result(iterate, n_iterations, tol, canonical)
 
-    def _result(
-        self, iterate: Iterate, n_iterations: int, tol: float, canonical: bool
-    ) -> MLEResult:
+    def _result(self, iterate: Iterate, n_iterations: int, tol: float, canonical: bool) -> Solution:
         rectangles, iterate = self.place(iterate)
         unique, too_many_ties = None, False
         if canonical and iterate.gap <= min(tol, TOLERANCE):  # Or the ties cannot be told.
@@ -103,16 +108,13 @@ class Problem(ABC):
         order = np.lexsort(rectangles.T[::-1])
         rectangles = rectangles[order]
         firsts = np.flatnonzero(np.append(True, (rectangles[1:] != rectangles[:-1]).any(axis=1)))
-        return MLEResult(
-            data=self.data,
+        return Solution(
             rectangles=rectangles[firsts],
             masses=np.add.reduceat(iterate.masses[order], firsts),
             probabilities=np.minimum(iterate.probabilities[self.rectangles.group], 1),
             fenchel_gap=iterate.gap,
             converged=iterate.gap <= tol,
             n_iterations=n_iterations,
-            label=SIEVED_LABEL if self.sieved else LABEL,
-            sieved=self.sieved,
             unique=unique,
             too_many_ties=too_many_ties,
         )
@@ -134,14 +136,3 @@ class Problem(ABC):
         if is_new.any():
             rectangles[is_new] = self.outlines(chosen.points[is_new])
         return rectangles, chosen, unique
-
-
-def warn_unless_converged(fit: MLEResult, tol: float, max_iterations: int) -> None:
-    """Tell the caller of a public function that its fit has no certificate, and why."""
-    if not fit.converged:
-        cause = "raise max_iterations" if fit.n_iterations == max_iterations else "no step helps"
-        warn(
-            f"the {fit.label} did not converge: after {count_of(fit.n_iterations, 'iteration')} "
-            f"the Fenchel gap is {fit.fenchel_gap:.1e}, above tol = {float(tol):g}; {cause}",
-            ConvergenceWarning,
-        )

@@ -7,10 +7,13 @@ another, so we look only for a lack. Where A has little mass, the skewness of th
 makes the test cautious. Where it has nearly all, it would do the opposite, so those are left out.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._support.arrays import Floats, batches
-from ..data.cuts import Cut
+from ..data.cuts import Cut, cut
+from .result import MLEResult, margin_of
 
 # The largest of these many statistics seldom exceeds this by chance, and less often still for a
 # curve that was fitted to the same data.
@@ -20,7 +23,19 @@ NEARLY_ALL = 0.8
 TINY = 1e-12
 
 
-def misfit(F: Floats, along: Cut, across: Cut, counts: Floats) -> float:
+def rejected_margins(fit: MLEResult, cdf: Callable[[Floats, Floats], Floats]) -> list[int]:
+    """Return the axes on which the data of a fit plainly reject a smooth distribution."""
+    (x, y), design = map(cut, fit.data.events), fit.data._design
+    effects = [design.effect_of_weights]
+    if fit.data.clusters is not None and design.n_clusters > 1:
+        scores = (event.scores(margin_of(fit, k)) for k, event in enumerate(design.events))
+        effects += [design.effect(each.round(9)) for each in scores]
+    F, counts = cdf(x.lines[:, None], y.lines), design.totals / max(effects)
+    misfits = _misfit(F, x, y, counts), _misfit(F.T, y, x, counts)
+    return [axis for axis in (0, 1) if misfits[axis] > PLAIN]
+
+
+def _misfit(F: Floats, along: Cut, across: Cut, counts: Floats) -> float:
     """Return the largest statistic for one axis. F[i, j] is at its line i, and the other's j."""
     margin, lines = F[:, -1], np.arange(len(F))
     sums, products = np.zeros(len(F)), np.zeros((len(F), len(F)))

@@ -11,9 +11,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from .._support.arrays import Floats
-from ..data.design import Design
-from ..data.inspections import inspection_times
-from ..data.observations import Observations, with_counts
+from .design import Design
+from .events import Event
 
 # A share falls clearly if the statistic for all the inspections is below this.
 CLEAR_FALL = -3
@@ -52,15 +51,13 @@ def falling_stretch(trends: Trends) -> tuple[float, float] | None:
     return (float(trends.start[k]), float(trends.stop[k])) if is_clear else None
 
 
-def trends(data: Observations, axis: int) -> Trends:
+def trends(event: Event, design: Design) -> Trends:
     """Score every stretch of two groups or more. Only current status data have any."""
-    intervals = data.rectangles[:, 2 * axis : 2 * axis + 2]
-    times = inspection_times(intervals)
-    if times is None or np.isnan(times).all():
+    if event.inspections is None:
         return Trends(*np.empty((5, 0)))
-    seen = ~np.isnan(times)
-    design, results = Design(with_counts(data, data.counts * seen)), intervals[seen, 1] < np.inf
-    times, which = np.unique(times[seen], return_inverse=True)
+    seen = event.seen > 0
+    design, results = design.within(seen), event.happened[seen]
+    times, which = np.unique(event.inspections[seen], return_inverse=True)
     parts = design.totals, design.totals * results, design.totals**2 / design.counts
     at_each, happened, squared = (np.bincount(which, part) for part in parts)
     labels = np.arange(len(times))
@@ -69,7 +66,7 @@ def trends(data: Observations, axis: int) -> Trends:
     _, firsts = np.unique(labels, return_index=True)
     sizes, events, squares = np.add.reduceat([at_each, happened, squared], firsts, axis=1)
     ranks = (sizes.cumsum() - sizes / 2) / sizes.sum()
-    if data.clusters is not None and design.n_clusters > 1:  # A fall may be one odd cluster.
+    if "cluster" in design.traits and design.n_clusters > 1:  # A fall may be one odd cluster.
         own_ranks = ranks[firsts.searchsorted(which, side="right") - 1]
         effect = design.effect((results - events.sum() / sizes.sum()) * (own_ranks - 0.5))
         squares *= max(effect / design.effect_of_weights, 1)
