@@ -63,12 +63,13 @@ lab: .venv/.book
 
 # Regenerate book/results. STUDIES=... picks some of the studies.
 study: .venv/.book
-	$(BIN)/python tools/study.py $(STUDIES)
+	$(BIN)/python tools/studies/study.py $(STUDIES)
 
 # SAVE=1 stores the figures for the appendix.
 bench: .venv/.book
 	$(BIN)/python benchmarks/speed.py $(if $(SAVE),--save)
 	$(BIN)/python benchmarks/intervals.py $(if $(SAVE),--save)
+	$(BIN)/python benchmarks/regression.py $(if $(SAVE),--save)
 	$(BIN)/python benchmarks/waiting.py $(if $(SAVE),--save)
 
 clean:

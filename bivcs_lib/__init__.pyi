@@ -31,6 +31,10 @@ from .inference.comparison import GroupComparison as GroupComparison
 from .inference.comparison import compare_groups as compare_groups
 from .inference.copula import CopulaResult as CopulaResult
 from .inference.copula import fit_copula as fit_copula
+from .inference.delay import DelayResult as DelayResult
+from .inference.delay import delay_mle as delay_mle
+from .inference.hazards import HazardsResult as HazardsResult
+from .inference.hazards import fit_hazards as fit_hazards
 from .inference.independence import IndependenceResult as IndependenceResult
 from .inference.independence import independence_test as independence_test
 from .inference.interval import ConfidenceInterval as ConfidenceInterval
@@ -39,5 +43,8 @@ from .inference.likelihood import likelihood_ratio as likelihood_ratio
 from .inference.margins import margin_table as margin_table
 from .inference.margins import quantile_interval as quantile_interval
 from .inference.means import mean_interval as mean_interval
+from .inference.mixture import MixtureResult as MixtureResult
+from .inference.mixture import mixture_mle as mixture_mle
 from .inference.order import order_interval as order_interval
 from .inference.prevalence import prevalence_interval as prevalence_interval
+from .inference.prevalence import prevalence_table as prevalence_table

@@ -1,19 +1,22 @@
-"""The two published data sets that ship with the library."""
+"""The published data sets that ship with the library."""
 
 from dataclasses import replace
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
+from numpy.dtypes import StringDType
+from numpy.typing import NDArray
 
-from ._support.arrays import Floats
 from .data.observations import Observations
+from .data.traits import COVARIATE
 
-__all__ = ["betensky_finkelstein", "coal_miners"]
+__all__ = ["betensky_finkelstein", "coal_miners", "mice"]
 
 
-def _columns(name: str) -> Floats:
+def _columns(name: str, kind: type = float) -> NDArray[Any]:
     with files("bivcs_lib.data").joinpath(name).open() as file:
-        return np.loadtxt(file, delimiter=",", skiprows=1, unpack=True)
+        return np.loadtxt(file, kind, delimiter=",", skiprows=1, unpack=True)
 
 
 def betensky_finkelstein() -> Observations:
@@ -58,3 +61,27 @@ def coal_miners() -> Observations:
     *columns, counts = _columns("coal_miners.csv")
     data = Observations.from_current_status(*columns, counts=counts)
     return replace(data, event_names=("breathlessness", "wheeze"), time_names=("age", "age"))
+
+
+def mice() -> Observations:
+    """Age in days at the onset of a lung tumour in 144 mice, with the covariate ``environment``.
+
+    Each mouse was examined when it died. These tumours do not kill, so its death is an inspection.
+    There were 96 in a conventional environment, and 48 in a germ-free one.
+
+    References
+    ----------
+    Hoel, D. G. and Walburg, H. E. (1972). Statistical analysis of survival experiments. Journal of
+    the National Cancer Institute 49, 361–372.
+
+    Examples
+    --------
+    >>> {name: group.n_subjects for name, group in mice().groupby("environment").items()}
+    {'conventional': 96, 'germ-free': 48}
+    """
+    age, tumour, environment = _columns("mice.csv", str)
+    data = Observations.from_current_status(age.astype(float), delta1=tumour.astype(int))
+    traits = {f"{COVARIATE}environment": environment.astype(StringDType())}
+    return replace(
+        data, event_names=("tumour", "Y"), time_names=("age (days)", "u"), _traits=traits
+    )

@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup
 
 import bivcs_lib as bivcs
 from bivcs_lib.app import analysis, cli
-from bivcs_lib.app.report import assembly
+from bivcs_lib.app.report import pairs
 from bivcs_lib.data.observations import with_counts
 from bivcs_lib.display import html_report
 from bivcs_lib.inference import copula, profile
@@ -33,7 +33,7 @@ def tables(page):
 
 
 def test_the_function_and_the_command_coarsen_groups_alike(tmp_path, monkeypatch):
-    monkeypatch.setattr(assembly, "_parts_on_both", lambda *_: [])  # They take the most time.
+    monkeypatch.setattr(pairs, "_tau", lambda *_: ("", ""))  # It takes the most time.
     frames = {"g = a": censored_pairs(120, 1, 1), "g = b": censored_pairs(20, 3, 2)}
     source, target = tmp_path / "in.csv", tmp_path / "out.html"
     pd.concat([frame.assign(g=name[-1]) for name, frame in frames.items()]).to_csv(source)
@@ -53,7 +53,7 @@ def test_groups_with_different_ends_share_a_grid_too():
 
 
 def test_a_bug_is_not_reported_as_a_part_that_does_not_apply(monkeypatch):
-    monkeypatch.setattr(analysis, "independence_test", lambda data: int("a bug"))
+    monkeypatch.setattr(pairs, "independence_test", lambda data: int("a bug"))
     with pytest.raises(ValueError, match="a bug"):
         html_report(SMALL, progress=False)
 
@@ -72,7 +72,7 @@ def test_the_report_leaves_the_filters_alone_and_shows_only_its_own_warnings(mon
         assert warnings.filters is filters
         return bivcs.independence_test(*arguments, **options)
 
-    monkeypatch.setattr(analysis, "independence_test", with_a_neighbour)
+    monkeypatch.setattr(pairs, "independence_test", with_a_neighbour)
     monkeypatch.setattr(profile, "MAX_TRIALS", 1)
     with pytest.warns(UserWarning) as caught:
         filters = warnings.filters

@@ -171,7 +171,7 @@ def test_another_processors_arithmetic_changes_nothing(tmp_path):
     older = {
         "OPENBLAS_CORETYPE": "Nehalem",
         "NUMBA_CPU_NAME": "generic",
-        "PYTHONPATH": os.pathsep.join([str(tests), str(tests.parent / "tools")]),
+        "PYTHONPATH": os.pathsep.join([str(tests), str(tests.parent / "tools" / "studies")]),
     }
     code = "import pickle, sys, test_canonical as t; "
     code += "pickle.dump(t.seeded_results(), open(sys.argv[1], 'wb'))"

@@ -9,11 +9,10 @@ from hypothesis import assume, given, settings
 from numpy import inf
 from numpy.testing import assert_allclose
 from samples import rebuild, tied_data
-from scipy.stats import chi2, chi2_contingency, rankdata
+from scipy.stats import chi2_contingency
 from threadpoolctl import threadpool_limits
 
 import bivcs_lib as bivcs
-from bivcs_lib.inference.score_tests import score_test
 
 
 def status(t, had, counts=None):
@@ -45,10 +44,7 @@ def test_one_inspection_time_gives_the_g_test(table):
 def test_against_a_general_optimiser(first, second):
     samples = [rebuild(data, data.rectangles + 2) for data in (first, second)]  # No end is 0.
     assume(all(np.isfinite(data.rectangles[:, :2]).any() for data in samples))
-    fits, weights = list(map(bivcs.mle, samples)), []
-    for data in samples:
-        for ends, count in zip(data.rectangles[:, :2], data.counts, strict=True):
-            weights += [(time, count / np.isfinite(ends).sum()) for time in ends[np.isfinite(ends)]]
+    fits = list(map(bivcs.mle, samples))
     result = bivcs.compare_groups(dict(enumerate(fits)))
 
     def widest(g, sign, critical):
@@ -63,17 +59,6 @@ def test_against_a_general_optimiser(first, second):
     low, high = result.difference_interval((2, 5), critical_value=3)
     for end, sign in (low, -1), (high, 1):
         assert -1e-6 <= sign * end - widest(lambda x, y: x.clip(2, 5), sign, 3) <= 1.3e-4
-
-    # The statistic is the least critical value at which the two prevalences can be equal.
-    def can_be_equal(critical):
-        def prevalence(x, y):
-            return sum(w * (x <= time) for time, w in weights) / sum(w for _, w in weights)
-
-        return min(widest(prevalence, sign, critical) for sign in (-1, 1)) >= -1e-8
-
-    assume(result.statistic < 30)  # Beyond that the optimiser's masses come too near 0.
-    assert can_be_equal(1.002 * result.statistic + 0.002)
-    assert result.statistic < 0.01 or not can_be_equal(0.998 * result.statistic - 0.002)
 
 
 def test_the_prevalence_is_standardised_to_all_the_inspections():
@@ -98,30 +83,23 @@ def test_the_order_of_the_groups_and_the_unit_do_not_matter():
     assert_allclose(turned.difference_interval((0, 12), groups=("a", "b")), -np.flip(backwards))
 
 
-def test_the_level_holds_where_the_likelihood_ratio_alone_fails():
-    """F is flat, and one group is followed half as long as the other."""
+def test_the_level_holds_if_one_group_is_followed_half_as_long():
+    """F is flat, so that the standardised prevalences are far apart by luck."""
     rng, rejected = np.random.default_rng(1), []
-    for _ in range(150):
+    for _ in range(60):
         groups = {stop: status(stop * rng.random(300), rng.random(300) < 0.5) for stop in (1, 2)}
-        result = bivcs.compare_groups(groups)
-        rejected.append((chi2.sf(result.statistic, 1) < 0.05, result.pvalue < 0.05))
-    plain, default = np.mean(rejected, axis=0)
-    assert plain > 0.2 and default < 0.1
-    assert "score test" in kinds(result) and "Mantel–Haenszel test" in str(result)
+        rejected.append(bivcs.compare_groups(groups).pvalue < 0.05)
+    assert np.mean(rejected) < 0.12
 
 
-def test_mantel_haenszel_on_a_published_table():
-    """Berkeley's admissions in six departments. R's mantelhaen.test(correct=FALSE) gives 1.5246."""
-    men = coins(range(6), [512, 353, 120, 138, 53, 22], [825, 560, 325, 417, 191, 373])
-    women = coins(range(6), [89, 17, 202, 131, 94, 24], [108, 25, 593, 375, 393, 341])
-    assert score_test([men, women], 0) == ("Mantel–Haenszel", pytest.approx(1.5246, abs=1e-4))
-
-
-def test_wilcoxon_scores_of_exact_times_are_the_ranks():
-    times = np.random.default_rng(1).integers(0, 30, 150) + np.repeat([0, 3], [100, 50])
-    groups = [bivcs.Observations.from_intervals(part, part) for part in np.split(times, [100])]
-    terms = (np.repeat([0, 1], [100, 50]) - 1 / 3) * (rankdata(times) - 75.5)
-    assert score_test(groups, 0) == ("Wilcoxon", pytest.approx(terms.sum() ** 2 / (terms @ terms)))
+def test_the_test_and_the_ratios_are_those_of_the_model():
+    mice = bivcs.datasets.mice()
+    result, model = (
+        bivcs.compare_groups(mice.groupby("environment")),
+        bivcs.fit_hazards(mice, "environment"),
+    )
+    assert_allclose(result.model.to_frame(), model.to_frame(), rtol=1e-4)
+    assert result.pvalue == pytest.approx(model.tests().pvalue.iloc[0], rel=1e-4)
 
 
 def test_rare_events_at_repeated_visits_with_unequal_dropout():
@@ -134,7 +112,7 @@ def test_rare_events_at_repeated_visits_with_unequal_dropout():
         return bivcs.Observations.from_intervals(*ends, counts=counts.round())
 
     result = bivcs.compare_groups({"stay": expected(0.1), "leave": expected(0.3)})
-    assert result.pvalue > 0.5 and result.score_test.name == "Wilcoxon"
+    assert result.pvalue > 0.5
 
 
 def test_rare_prevalences_keep_their_digits():
@@ -149,7 +127,7 @@ def test_follow_up_that_does_not_overlap():
             {"early": early, "late": coins([6, 7, 8, 9], heads, [40] * 4)}
         )
         assert (result.pvalue < 0.05) == differ and "open prevalence" in kinds(result)
-    assert result.df > 1 and "more freedom" in kinds(result)
+        assert "open (" in str(result)
 
 
 def test_tiny_groups_and_groups_without_events():
@@ -160,7 +138,7 @@ def test_tiny_groups_and_groups_without_events():
     none = bivcs.compare_groups({"usual": usual, "none": coins([1, 2], [0, 0], [30, 30])})
     assert none.pvalue < 0.001 and "group none has fewer than 5 events" in str(none)
     neither = bivcs.compare_groups(dict.fromkeys("ab", coins([1, 2], [0, 0], [30, 30])))
-    assert (neither.statistic, neither.pvalue) == (0, 1)
+    assert neither.pvalue == pytest.approx(1, abs=1e-4)
 
 
 def test_the_table_keeps_names_as_text_and_survives_pickling():

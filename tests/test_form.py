@@ -81,7 +81,9 @@ def user(drawing_user, monkeypatch):
 def reported(monkeypatch):
     """The analyses for which a report was asked."""
     calls = []
-    monkeypatch.setattr(application, "report", lambda analyses, *_: calls.append(analyses) or "")
+    monkeypatch.setattr(
+        application, "report", lambda analyses, *_: calls.append(analyses) or ("", [])
+    )
     return calls
 
 
@@ -102,7 +104,7 @@ def test_a_file_with_the_standard_names_is_fitted_at_once(drawing_user):
     user.upload(TOUCHING)
     assert user["Layout"].value == "intervals" and user["Right end for Y"].value == "R2"
     assert "-1.386294" in user.text and user.page.img
-    assert "Median of X: reached by 1; its 95% interval has no ends" in user.text
+    assert "Median of X: reached by 1; the data set no bounds on it" in user.text
     user.set({"Brackets": "[L, R]"})
     assert "1 rectangle" in user.text
     user.upload("L1,R1,L2,R2\n1,1,0,1\n9,9,0,1\n")
@@ -202,7 +204,7 @@ def test_a_standard_column_can_be_left_out(user):
     user.upload("t,u,delta1,delta2,count\n1,1,0,0,5\n2,2,1,1,5\n")
     assert "from 10 subjects" in user.text
     user.set({"Count": "", "Result for Y": ""})
-    assert 'Pick a column under "Result for Y"' in user.text and user["Make the report"].disabled
+    assert 'Pick a column under "Result for Y"' in user.text
     user.set({"Other time for Y": ""})
     assert "from 2 subjects" in user.text and "single event" in user.text
 
@@ -355,7 +357,7 @@ def test_every_option_that_a_message_names_has_a_field():
 def test_a_bad_setting_is_named_by_its_label(user, label, value):
     user.upload(STANDARD)
     user.set({label: value})
-    assert f"""'{value}' under "{label}" must""" in user.text and user["Make the report"].disabled
+    assert f"""'{value}' under "{label}" must""" in user.text
 
 
 def test_the_summary_names_nothing_of_python(user):
@@ -373,7 +375,7 @@ def test_the_settings_and_groups_reach_the_report(user, reported):
     user.set(AT_AGE | {"Groups": "area", "Names of the events": "mumps", "Categories": "none"})
     user.set({"Name of the time axis": "age", "Unit of the time axis": "years"})
     user.set({"Times for the tables": "1,2", "Window for means": "0,3"})
-    user.set({"Scale for smoothing": "log"})
+    user.set({"Scale for smoothing": "log", "Adjust for": "w, area"})
     user["Make the report"].click()
     (analyses,) = reported
     whole, groups = analyses.whole, analyses.groups
@@ -382,21 +384,41 @@ def test_the_settings_and_groups_reach_the_report(user, reported):
     settings = whole.settings
     assert (settings.times, settings.window) == ([1, 2], [0, 3])
     assert (settings.categories, settings.scale) == ("none", "log")
+    assert settings.adjust == ["w"] and whole.data.covariates["w"].tolist() == [1, 2, 1]
 
 
-def test_the_button_is_disabled_at_work_and_after_an_error(user, monkeypatch):
-    def fail(*_):
-        raise ValueError(f"disabled: {button.disabled}")
-
-    button = user["Make the report"]
-    monkeypatch.setattr(application, "report", fail)
+def test_the_button_stays_alive_and_a_double_click_makes_one_report(user, reported):
+    button, states = user["Make the report"], []
     assert button.disabled
     user.upload(STANDARD)
-    assert not button.disabled
-    button.click()
-    assert "disabled: True" in user.text and button.disabled
-    user.set({"Missing values": "keep"})
-    assert not button.disabled
+    button.observe(states.append, "disabled")
+    user.set({"Names of the events": "mumps"})
+    button.click(), button.click()
+    assert len(reported) == 1 and states == [] and user.page.a
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt("Stopped"), ValueError("a fault")])
+def test_after_a_stop_or_a_fault_the_button_works_again(user, reported, monkeypatch, fault):
+    def fail(_, __, tell):
+        tell("at work")
+        raise fault
+
+    user.upload(STANDARD)
+    with monkeypatch.context() as patch:
+        patch.setattr(application, "report", fail)
+        user["Make the report"].click()
+    assert "at work" not in user.text and user.text.index(str(fault)) < user.text.index(
+        "first rows"
+    )
+    user["Make the report"].click()
+    assert user.page.a and str(fault) not in user.text
+
+
+def test_another_sheet_keeps_the_picks_that_it_has_columns_for(user):
+    user.upload(workbook(first="age,a\n1,0\n2,1", second="a,age\n0,3\n1,4"))
+    user.set(AT_AGE)
+    user.set({"Sheet": "second"})
+    assert "reached by 4" in user.text
 
 
 def test_the_form_offers_the_same_page_as_the_command(user, tmp_path):
@@ -412,4 +434,6 @@ def test_the_form_offers_the_same_page_as_the_command(user, tmp_path):
     assert base64.b64decode(user.page.a["href"].partition(",")[2]) == page.read_bytes()
     assert user.page.a["download"] == "miners-report.html" and not user["Make the report"].disabled
     user.set({"Missing values": "keep"})
+    assert user.page.a and "before your last change" in user.text
+    user.upload(STANDARD)
     assert not user.page.a

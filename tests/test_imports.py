@@ -112,3 +112,11 @@ def test_no_two_modules_or_types_share_a_name():
             elif isinstance(node, ast.Assign):  # An alias of a type, if it is capitalised.
                 names += re.findall(r"^[A-Z][a-z]\w*$", ast.unparse(node.targets[0]))
     assert [name for name, count in Counter(names).items() if count > 1] == []
+
+
+def test_the_application_uses_only_the_public_names_of_the_mathematics():
+    for module in filter(lambda module: part(module) == "app", MODULES):
+        assert not {part(other) for other in GRAPH[module]} & set(PARTS[2:-2]) - {"data"}, module
+        for node in ast.walk(TREES[module]) if "reading" not in module else ():
+            if isinstance(node, ast.Attribute) and re.match("_(?!_|replace|asdict)", node.attr):
+                assert ast.unparse(node.value) == "self", (module, node.attr)

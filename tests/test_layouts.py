@@ -219,7 +219,7 @@ def test_totals_keep_their_weight_cluster_and_group(tmp_path, capsys):
     (file := tmp_path / "totals.csv").write_text(text)
     columns, page = "t=age,delta=positive,total=tested", tmp_path / "page.html"
     main(["report", str(file), "--columns", columns, "--by", "arm", "-o", str(page)])
-    assert page.read_text("utf-8").count(">4 subjects, in 2 rows") == 2
+    assert "4 where arm is x; 4 where arm is y" in page.read_text("utf-8")
 
 
 def test_a_merged_total_is_not_counted_twice(tmp_path):

@@ -129,14 +129,13 @@ def test_workers_change_nothing():
     assert_array_equal(bivcs.likelihood_interval(fit, t, 0.5, n_jobs=2), interval(fit, t, 0.5))
 
 
-@pytest.mark.parametrize("event", ["both", "first"])
+@pytest.mark.parametrize("axis", [0, 1])
 @pytest.mark.parametrize("earlier", [False, True])
-def test_a_crossing_is_the_first_time_at_which_the_whole_band_gets_there(event, earlier):
-    fit, survival = bivcs.mle(load("reference/cs_100.csv")), event == "first"
-    times = np.unique(fit.data.rectangles[np.isfinite(fit.data.rectangles)])
-    low, high = interval(fit, times, times, survival=survival, critical_value=3)
-    end = (1 - low if earlier else 1 - high) if survival else (high if earlier else low)
-    found, certain = bands.Bands(fit, 0.95, 3).joint.crossing(event, 0.3, earlier)
+def test_a_crossing_is_the_first_time_at_which_the_whole_band_gets_there(axis, earlier):
+    fit = bivcs.mle(load("reference/cs_100.csv"))
+    times = fit.data.events[axis].ends
+    end = interval(fit, *((np.inf, times) if axis else (times, np.inf)), critical_value=3)[earlier]
+    found, certain = bands.Bands(fit, 0.95, 3).joint.crossing(axis, 0.3, earlier)
     assert certain and found == times[np.argmax(end >= 0.3) - earlier]
 
 

@@ -185,7 +185,8 @@ def test_with_one_inspection_time_the_interval_is_that_of_the_event_alone(of, co
 def test_a_printed_mean_names_its_window():
     lead = bivcs.mean_interval(MINERS, of="lead")
     assert str(lead) == (
-        "Within the times 22.5 to 62.5, wheeze comes on average 2.7 before breathlessness "
+        "Within the times 22.5 to 62.5, the mean time with only wheeze exceeds that with only "
+        "breathlessness by 2.7 "
         "(95% interval 0.4 to 4.9)."
     )
     copy = pickle.loads(pickle.dumps(lead))

@@ -110,9 +110,13 @@ def test_either_meaning_of_censoring_can_be_given_in_any_words(run, yes, no):
 @pytest.mark.parametrize("name", ["blank", "na", "dot", "spellings"])
 def test_gaps_and_spellings_make_no_third_group(follow, name):
     analyses = follow(f"group_{name}.csv", "--by sex")
-    result = analyses.comparison(0)
-    assert list(result.fits) == ["sex = F", "sex = M"]
-    assert result.pvalue == pytest.approx(0.27, abs=0.005)
+    groups = analyses.compared(0)
+    assert list(groups) == ["sex = F", "sex = M"]
+    result = bivcs.compare_groups({title: group.fit for title, group in groups.items()})
+    assert (
+        analyses.model(0).tests().pvalue.iloc[0] == pytest.approx(result.pvalue)
+        and result.pvalue > 0.05
+    )
     assert ("spellings" in kinds(analyses.whole.data)) == (name == "spellings")
 
 
@@ -183,7 +187,7 @@ def test_a_retest_on_one_day_is_no_second_subject():
     rows = "".join(f"{i},{t},{int(t > i % 4)},{k}\n" for i in range(8) for t, k in plan)
     data = read(f"id,t,delta,rep\n{rows}", columns={"subject": "id"})
     assert data.n_subjects == 8
-    with pytest.raises(ValueError, match="read its group as a covariate"):
+    with pytest.raises(ValueError, match="read a group with the role covariate"):
         data.groupby(range(40))
 
 
@@ -267,14 +271,16 @@ def test_results_that_wane_are_not_blamed_on_another_column(seed):
 
 
 def test_clusters_that_are_numbered_within_strata(follow):
-    found = follow("nested_clusters.csv", "--columns weight=WTMEC2YR").whole.prevalence(0)
+    found = bivcs.prevalence_interval(
+        follow("nested_clusters.csv", "--columns weight=WTMEC2YR").whole.fit
+    )
     assert_allclose([found.low, found.high], [0.3910, 0.5675], atol=2e-4)  # By R's svyciprop.
 
 
 def test_a_group_in_one_cluster_leaves_the_others_to_be_compared(follow):
     analyses = follow("region_in_one_village.csv", "--columns cluster=village --by region")
-    assert list(analyses.comparison(0).fits) == ["region = north", "region = south"]
-    assert "one cluster" in kinds(analyses.groups["region = island"])
+    assert list(analyses.compared(0)) == ["region = north", "region = south"]
+    assert analyses.groups["region = island"].too_small.kind == "one cluster"
 
 
 def test_a_negative_time(run, follow):

@@ -124,7 +124,7 @@ def test_groups_by_covariates_and_by_arrays():
         assert "Left out 1 subject with no group." in groups["2"].notes
     assert list(data.groupby(list("aabbb"), "dose")) == [("a", "10"), ("b", "2"), ("b", "2.5")]
     for wrong in ["sex"], [["a", "b"]], []:
-        with pytest.raises(ValueError, match=r"covariates that were read, \['dose'\]"):
+        with pytest.raises(ValueError, match="covariates that were read are"):
             data.groupby(*wrong)
 
 
@@ -140,5 +140,5 @@ def test_a_covariate_changes_no_result():
 
 def test_a_report_names_its_columns_and_keeps_the_design_in_each_group():
     page = html_report(survey(NESTED).groupby(FRAME.SDMVSTRA < 109), progress=False)
-    assert "&#x27;SDMVPSU&#x27; as cluster, &#x27;SDMVSTRA&#x27; as stratum" in page
+    assert "&#39;SDMVPSU&#39; as cluster, &#39;SDMVSTRA&#39; as stratum" in page
     assert "30 clusters within 15 strata" in page and "fewer than 20" not in page

@@ -173,17 +173,17 @@ def test_ten_copies_of_each_subject_in_a_cluster_tell_no_more_than_one():
 
 
 @pytest.mark.parametrize("visits", [1, 2])
-def test_the_score_tests_allow_for_clusters(visits):
+def test_the_comparison_allows_for_clusters(visits):
     rng = np.random.default_rng(4)
     plain, copies = {}, {}
     for k, law in enumerate([(1, 3), (3, 1)]):
-        x, t = rng.random((300, 1)) * (1 + k / 3), rng.beta(*law, (300, visits))
+        x, t = rng.random((300, 1)) * (1 + k), rng.beta(*law, (300, visits))
         ends = np.where(t < x, t, -INF).max(axis=1), np.where(t < x, INF, t).min(axis=1)
         plain[k] = bivcs.Observations.from_intervals(*ends)
         design = {"counts": np.full(300, 4), "clusters": np.arange(300) + 300 * k}
         copies[k] = bivcs.Observations.from_intervals(*ends, **design)
-    expected, found = (bivcs.compare_groups(each).score_test for each in (plain, copies))
-    assert found.name == expected.name and expected.statistic > 1
+    expected, found = (bivcs.compare_groups(each) for each in (plain, copies))
+    assert expected.statistic > 1
     assert found.statistic == pytest.approx(expected.statistic, rel=0.3)  # And not four times it.
 
 
@@ -340,4 +340,37 @@ def test_the_design_survives_pickling_coarsening_and_a_report():
     with warnings.catch_warnings(action="error"):
         page = html_report(groups, progress=False)
     assert "design effect for the curve" in page and "The clusters are independent" in page
-    assert "does not apply: these subjects are in a single cluster" in page
+    assert "this group lies in a single cluster" in page
+
+
+def test_the_prevalence_table_has_the_interval_of_each_band_as_a_subgroup():
+    data, bands = villages(1), [0, 0.35, 0.7, 1.5, 2]
+    times, table = data.events[0].inspections, bivcs.prevalence_table(data, bands)
+    for row, group in zip(
+        table.itertuples(), data.groupby(np.digitize(times, bands)).values(), strict=False
+    ):
+        expected = bivcs.prevalence_interval(bivcs.mle(group))
+        assert_allclose(row[5:], [expected.estimate, *expected])
+        assert (row.subjects, row.positive) == (
+            group.n_subjects,
+            group.counts @ group.events[0].happened,
+        )
+    assert_allclose(table.iloc[3, 2:], [0, 0, np.nan, 0, 1])
+
+
+def test_the_prevalence_table_corrects_for_a_test_that_errs():
+    data = make([1, 1, 2, 2], None, [1, 0, 1, 0], counts=[4, 96, 40, 60])
+    plain = bivcs.prevalence_table(data, [1, 2, INF])
+    low, high = bivcs.prevalence_table(
+        data, [1, 2, INF], sensitivity=0.65, specificity=0.9
+    ).to_numpy()
+    assert_allclose(high[4:], (plain.iloc[1, 4:] - 0.1) / 0.55)
+    assert (
+        low[4] == low[5] == 0 < low[6] < 0.1
+    )  # Too few positives do not prove that there are none.
+    for bands, options, message in (
+        ([2, 1], {}, "increasing"),
+        ([1, 2], {"sensitivity": 65}, "at most 1"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            bivcs.prevalence_table(data, bands, **options)

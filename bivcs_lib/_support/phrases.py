@@ -2,12 +2,20 @@
 
 import math
 from collections.abc import Callable, Sequence
-from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .arrays import Floats
+from .markup import render
+
+SUMMARY = """<div><p><strong>{{ title }}</strong>
+{%- for name, value in facts.items() %}<br>{{ name }}: {{ value }}{% endfor %}</p>
+{% if table %}
+<table class="dataframe"><thead><tr>
+{%- for cell in table[0] %}<th scope="col">{{ cell }}</th>{% endfor %}</tr></thead>
+<tbody>{% for row in table[1:] %}<tr>{% for cell in row %}<td>{{ cell }}</td>{% endfor %}</tr>
+{% endfor %}</tbody></table>{% endif %}{% for note in notes %}<p>{{ note }}</p>{% endfor %}</div>"""
 
 
 def count_of(number: int, noun: str) -> str:
@@ -51,6 +59,23 @@ def decimals_for(low: float, high: float) -> int:
     return max(1 - math.floor(math.log10(width)), 0)
 
 
+def p_text(pvalue: float) -> str:
+    """Write a p-value, which is never rounded up or down to 0.05."""
+    digits = 4 if math.isclose(pvalue, 0.05, abs_tol=0.001) else 2
+    return "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.{digits}g}"
+
+
+def ratio_text(ratio: float, low: float, high: float) -> tuple[str, str]:
+    """Write a ratio and its interval, with three digits or, if that is narrow, more."""
+    width = math.log(high / low) if 0 < low < high < math.inf else 1
+    digits = max(3, 2 - math.floor(math.log10(width)))
+    value, least, most = (
+        f"{x:#.{digits}g}".rstrip(".") if 0 < x < math.inf else time_text(x, 1)
+        for x in (ratio, low, high)
+    )
+    return value, f"{least} to {most}"
+
+
 def interval(left: float, right: float, closed: str, digits: int | None = None) -> str:
     """Write an interval with its brackets, or an exact value on its own."""
     ends = np.array([left, right])
@@ -73,22 +98,31 @@ class Summary(NamedTuple):
     def text(self) -> str:
         """Lay the summary out for a terminal."""
         facts = _align([(f"{name}:", value) for name, value in self.facts.items()])
-        return "\n".join([self.title, *facts, "", *_align(self.table), *self.notes])
+        table = ["", *_align(self.table)] if self.table else []
+        return "\n".join([self.title, *facts, *table, *self.notes])
 
     def html(self) -> str:
         """Lay the summary out for a notebook."""
-        facts = "".join(f"<br>{escape(f'{name}: {value}')}" for name, value in self.facts.items())
-        head = "".join(f'<th scope="col">{escape(cell)}</th>' for cell in self.table[0])
-        body = "".join(
-            f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>\n"
-            for row in self.table[1:]
-        )
-        return (
-            f"<div><p><strong>{escape(self.title)}</strong>{facts}</p>\n"
-            f'<table class="dataframe"><thead><tr>{head}</tr></thead>\n'
-            f"<tbody>{body}</tbody></table>"
-            f"{''.join(f'<p>{escape(note)}</p>' for note in self.notes)}</div>"
-        )
+        return render(SUMMARY, **self._asdict())
+
+    def __repr__(self) -> str:
+        return self.text()
+
+    def _repr_html_(self) -> str:
+        return self.html()
+
+
+class Printed:
+    """A result that shows its summary, in a terminal and in a notebook."""
+
+    def _summary(self) -> Summary:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self._summary().text()
+
+    def _repr_html_(self) -> str:
+        return self._summary().html()
 
 
 def _align(rows: Sequence[Sequence[str]]) -> list[str]:

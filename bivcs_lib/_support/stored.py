@@ -7,7 +7,7 @@ import sqlite3
 import sys
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from .remark import Remark, caution, note
 
@@ -16,7 +16,15 @@ MOVED = {
     "estimators.bootstrap": "inference.bootstrap",
     "estimators.smle": "estimators.smooth_result",
     "inference.alone": "data.events",
+    "inference.score_tests": "_support.stored",
 }
+
+
+class ScoreTest(NamedTuple):
+    """The test that gave the p of some comparisons in format 3."""
+
+    name: str
+    statistic: float
 
 
 class _Moved(ModuleType):

@@ -1,8 +1,11 @@
 """An event that is no time, but something like a cause of failure."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from .. import Observations, Remark
+from .. import Observations, Remark, likelihood_interval, mle
+from .._support.arrays import Floats
 from .._support.phrases import interval, time_text
 from .._support.remark import Option, caution
 
@@ -38,3 +41,20 @@ def on_category(data: Observations, axis: int) -> Remark:
             ".",
         ]
     return caution("category", *pieces)
+
+
+def share_of_kind(
+    data: Observations, axis: int, value: float, times: Floats, n_jobs: int | None
+) -> tuple[Floats, Floats, Floats]:
+    """Return the share with the other event by some times and with one value, and its interval.
+
+    That value is called 0 and the others 1, so that the share is a point of F.
+    """
+    category, timed = data.events[axis], data.events[1 - axis]
+    (left, right), values = category.intervals.T[:, :, None], category.ends
+    is_closed = (left == right) | (category.closed == "both")
+    allowed = ((left < values) | (is_closed & (left == values))) & (values <= right)
+    ends = ~allowed[:, values == value].any(axis=1), allowed[:, values != value].any(axis=1)
+    rectangles = np.column_stack((timed.intervals, ends[0], ends[0] | ends[1]))
+    fit = mle(replace(data, rectangles=rectangles, closed=(timed.closed, "both")), coarsen=False)
+    return fit.cdf(times, 0), *likelihood_interval(fit, times, 0, n_jobs=n_jobs)

@@ -12,8 +12,7 @@ from .._support.arguments import floats_or_nan
 from .._support.arrays import Floats
 from .._support.remark import say
 from ..data.observations import Observations
-from ..estimators.smoothed_mle import Scale
-from .wording import parse_names, parse_numbers
+from .wording import covariates_from_text, parse_names, parse_numbers
 
 Categories = Literal["auto", "none", "x", "y"]
 UNITS = r"(second|minute|hour|day|week|month|year)s?"
@@ -28,12 +27,13 @@ class Settings:
     #: and only data for which the MLE is inconsistent are coarsened.
     coarsen: Sequence[float | str] | Literal["auto", "if needed"] | None = "if needed"
     bandwidth: ArrayLike | Literal["auto"] = "auto"
-    scale: Scale | None = None
+    scale: Literal["auto", "linear", "log"] | None = None
     names: Sequence[str] | None = None
     time_name: str | None = None
     time_unit: str | None = None
     times: ArrayLike | None = None
     window: ArrayLike | None = None
+    adjust: Sequence[str] = ()
     categories: Categories = "auto"
     n_jobs: int | None = None
 
@@ -68,7 +68,7 @@ class Settings:
         if self.time_name or self.time_unit:
             first, second = (self._label(*name_and_unit(each)) for each in data.time_names)
             counted, label = name_and_unit(data.time_names[0])[1], name_and_unit(first)[1].lower()
-            match, has_dates = re.fullmatch(UNITS, label), "dates" in (r.kind for r in data._noted)
+            match, has_dates = re.fullmatch(UNITS, label), "dates" in (r.kind for r in data.remarks)
             if has_dates and match and f"{match[1]}s" != counted:
                 raise ValueError(
                     f"the dates were counted in {counted}, and {say('time_unit', label)} only "
@@ -105,4 +105,6 @@ def settings_from_text(typed: Mapping[str, Any], **others: Any) -> Settings:
             options[name] = parse(typed[name]) if typed[name] else None
         except ValueError:
             raise ValueError(f"{say(name, typed[name])} must be numbers between commas") from None
-    return Settings(**options, categories=typed["categories"], **others)
+    return Settings(
+        **options, adjust=covariates_from_text(typed), categories=typed["categories"], **others
+    )

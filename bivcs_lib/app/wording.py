@@ -23,7 +23,26 @@ def rules_from_text(typed: Mapping[str, Any], **others: Any) -> Rules:
             options[name] = parsers.get(name, str)(typed[name])
         except ValueError as error:
             raise ValueError(f"{say(name, typed[name])} {error}") from None
-    return Rules(**(options | others))
+    covariates = [*groups_from_text(typed), *covariates_from_text(typed)]
+    return Rules(**(options | others), covariates=covariates)
+
+
+def groups_from_text(typed: Mapping[str, Any]) -> list[str]:
+    """Return the columns of the groups. The form has one, and the command several."""
+    return [
+        *dict.fromkeys(
+            [typed["by"]] if isinstance(typed["by"], str) and typed["by"] else typed["by"] or ()
+        )
+    ]
+
+
+def covariates_from_text(typed: Mapping[str, Any]) -> list[str]:
+    """Return the columns to adjust for, but for those of the groups, which a model has anyway."""
+    return [
+        name
+        for name in dict.fromkeys(parse_names(typed["adjust"] or ""))
+        if name and name not in groups_from_text(typed)
+    ]
 
 
 def in_command(name: str, value: object) -> str:

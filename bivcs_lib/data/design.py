@@ -132,12 +132,35 @@ class Design:
         least = NO_SPREAD * by_subject if may_gain else by_subject
         return float((by_cluster if by_cluster > least else by_subject) / assumed)
 
-    def student(self, critical_value: float) -> float:
+    def leverages(self, z: Floats) -> Floats:
+        """Return for each row how far a regression on z follows its cluster, from 0 to 1.
+
+        The fit leaves such a cluster only 1 − leverage of its variance.
+        """
+        which, sizes, *_ = self.units
+        sums = np.column_stack([np.bincount(which, self.totals * column) for column in z.T])
+        pulls = sums @ np.linalg.pinv(z.T * self.totals @ z)
+        return np.asarray((pulls * sums).sum(axis=1) / np.bincount(which, self.totals) / sizes)[
+            which
+        ]
+
+    def freedom_for(self, loads: Floats) -> float:
+        """Return the degrees of freedom for a sum over the subjects, each times its load.
+
+        If a few clusters carry most of it, its variance rests on just those (Satterthwaite's rule).
+        """
+        which, sizes, *_ = self.units
+        parts = self.totals * loads
+        shares = (np.bincount(which, parts) / sizes) ** 2
+        shares += np.bincount(which, parts**2 / self.counts) / sizes
+        return float(np.clip((sizes @ shares) ** 2 / (sizes @ shares**2) - 1, 1, self.freedom))
+
+    def student(self, critical_value: float, freedom: float | None = None) -> float:
         """Turn the square of a normal quantile into that of Student's."""
         if not self.is_survey:
             return critical_value
         tail = max(ndtr(-np.sqrt(critical_value)), np.finfo(float).eps ** 2)
-        return max(float(stdtrit(self.freedom, tail)) ** 2, critical_value)
+        return max(float(stdtrit(freedom or self.freedom, tail)) ** 2, critical_value)
 
     def critical_value(self, plain: float, scores_at: Callable[[float], Floats]) -> float:
         """Return the critical value for one end, given the scores where any value puts that end."""
@@ -152,10 +175,13 @@ class Design:
 
     def statistic(self, plain: float, scores: Floats, df: float = 1) -> float:
         """Divide a χ² statistic by its design effect, and return the χ² value with the same p."""
+        return self.as_chi2(plain / self.effect(scores), df)
+
+    def as_chi2(self, scaled: float, df: float, freedom: float | None = None) -> float:
+        """Refer a survey's statistic to Fisher's law, and return the χ² value with the same p."""
         if not self.is_survey:
-            return plain
-        scaled = plain / self.effect(scores)
-        pvalue = fdtrc(df, self.freedom, scaled / df)
+            return scaled
+        pvalue = max(fdtrc(df, freedom or self.freedom, scaled / df), np.finfo(float).tiny)
         return float(chdtri(df, pvalue)) if pvalue > chdtrc(df, scaled) else scaled
 
     def resample(self, rng: np.random.Generator) -> Floats:

@@ -238,3 +238,8 @@ def inspected_together(x: Event, y: Event) -> bool:
         return False
     complete = (x.seen > 0) & (y.seen > 0)
     return bool(complete.any() and (x.inspections == y.inspections)[complete].all())
+
+
+def on_margin(times: ArrayLike, axis: int) -> tuple[ArrayLike, ArrayLike]:
+    """Return the points (t, u) of a margin."""
+    return (times, math.inf) if axis == 0 else (math.inf, times)

@@ -22,6 +22,7 @@ from .checks import as_events, closed_pair, interval_ends, refuse_infinite_times
 from .design import Design
 from .events import MARGINS, Event, Which, combined
 from .exact_times import (
+    WHY_COARSENED,
     Grid,
     exact_times,
     fixed_ends,
@@ -84,8 +85,9 @@ class Observations(Immutable):
     _traits: Traits = field(default_factory=dict)
     #: The number of clusters in each stratum of the whole survey, of which these rows may be part.
     _drawn: dict[str, int] = field(default_factory=dict)
-    #: For each event, the columns of the table from which it was read.
     _sources: tuple[tuple[str, ...], ...] = ()
+    #: The number of rows in the input.
+    _n_rows: int | None = None
 
     @classmethod
     def from_current_status(
@@ -288,6 +290,7 @@ class Observations(Immutable):
             n_events=n_events,
             _traits={role: values[rows] for role, values in traits.items()},
             _drawn=count_drawn(traits, rows, subjects),
+            _n_rows=len(f) if sources is None else int(sources[-1]) + 1,
         )
 
     @property
@@ -314,6 +317,11 @@ class Observations(Immutable):
     def covariates(self) -> dict[str, NDArray[Any]]:
         """The values of each covariate, which are numbers or names. A gap is NaN or empty."""
         return {k.removeprefix(COVARIATE): v for k, v in self._traits.items() if k not in DESIGN}
+
+    @property
+    def sources(self) -> tuple[tuple[str, ...], ...]:
+        """For each event, the columns of the table from which it was read, if any."""
+        return self._sources
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -490,6 +498,11 @@ def alone(data: Observations, which: Which) -> Observations:
     """Return the data of one event, in which it is X."""
     event = event_of(data, which)
     single = replace(data, rectangles=event.rectangles(), closed=(event.closed,) * 2, n_events=1)
+    single = replace(
+        single,
+        event_names=(event.name, "Y"),
+        time_names=(data.time_names[which == "y"], data.time_names[which != "y"]),
+    )
     return with_counts(single, event.seen)
 
 
@@ -517,19 +530,36 @@ def group_names(
     columns: list[Labels] = []
     notes: list[Remark] = []
     for each in by or [()]:
-        if isinstance(each, str) and each in data.covariates:  # Its spelling is settled already.
-            columns.append(names_of(data.covariates[each], each)[0])
-        elif not isinstance(each, str) and any(r.kind == "visits" for r in data._noted):
-            raise ValueError("a subject has several rows here, so read its group as a covariate")
-        elif np.ndim(cells := np.asarray(each, dtype=object)) == 1 and len(cells) > data.rows.max():
-            names, remarks = names_of(cells[data.rows], "the groups")
+        if not isinstance(each, str):
+            cells = own_rows(data, np.asarray(each, dtype=object), "a group")
+            names, remarks = names_of(cells, "the groups")
             columns, notes = [*columns, names], notes + remarks
-        else:
-            raise ValueError(
-                "groups need a value for each row of the input, or one of the covariates that "
-                f"were read, {list(data.covariates)}, and not {each!r:.60}"
-            )
+        else:  # Its spelling is settled already.
+            columns.append(names_of(covariate(data, each), each)[0])
     return *grouped(columns), notes
+
+
+def covariate(data: Observations, name: str) -> NDArray[Any]:
+    """Return a covariate that was read with the data."""
+    if name not in data.covariates:
+        raise ValueError(
+            f"the covariates that were read are {list(data.covariates)}, and not {name!r}"
+        )
+    return data.covariates[name]
+
+
+def own_rows(data: Observations, cells: NDArray[Any], what: str) -> NDArray[Any]:
+    """Of a value for each row of the input, take those of the rows that the data have kept."""
+    if any(remark.kind == "visits" for remark in data._noted):
+        raise ValueError(f"a subject has several rows here, so read {what} with the role covariate")
+    if cells.shape == (n_rows := data._n_rows or data.rows.max() + 1,):
+        return cells[data.rows]
+    if cells.shape != data.counts.shape:
+        raise ValueError(
+            f"{what} needs a value for each row of the input, {n_rows:,} in all, but has the "
+            f"shape {cells.shape}"
+        )
+    return cells
 
 
 def merged(data: Observations) -> Observations:
@@ -568,6 +598,33 @@ def pooled(samples: Sequence[Observations]) -> Observations:
         _traits=traits,
         _drawn=dict(reduce(or_, (Counter(data._drawn) for data in samples))),
     )
+
+
+def coarsened_together(
+    samples: Sequence[Observations], width: Sequence[float | str] | str | None
+) -> tuple[Observations, list[Observations]]:
+    """Put some samples on one grid, and return them pooled and apart. The width may be None.
+
+    With "if needed", that is done only if the MLE of one of them, or of all, may be inconsistent.
+    """
+    before = everyone = pooled(samples)
+    if width == "if needed" and any(map(may_be_inconsistent, [everyone, *samples])):
+        everyone = with_remarks(everyone, [WHY_COARSENED]).coarsen()
+    elif width is None or width == "if needed":
+        return everyone, list(samples)
+    else:
+        everyone = everyone.coarsen(width)
+    parts = np.split(everyone.rectangles, np.cumsum([len(data.counts) for data in samples]))
+    notes = everyone._noted[len(before._noted) :]
+    return everyone, [
+        with_remarks(replace(data, rectangles=part, closed=everyone.closed), notes)
+        for data, part in zip(samples, parts, strict=False)
+    ]
+
+
+def with_covariate(data: Observations, name: str, values: NDArray[Any]) -> Observations:
+    """Return the same data with one more covariate."""
+    return replace(data, _traits=data._traits | {COVARIATE + name: values})
 
 
 def _taken(data: Observations, rows: Ints, counts: Ints) -> Observations:

@@ -84,8 +84,8 @@ class Rules:
     reversals: str = _option(
         "error", "No after a yes", "Keep the first yes, or drop that subject.", "first", "drop"
     )
-    #: The columns of a report's groups, which are read as covariates.
-    by: Sequence[str] = ()
+    #: More covariates, from the command or the form: the groups, and those to adjust for.
+    covariates: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for name, (_, _, choices) in OPTIONS.items():

@@ -10,6 +10,7 @@ from .curves import plot_margin
 from .distributions import plot_levels, plot_surface
 from .overview import plot_overview
 from .playground import playground
+from .ratios import plot_hazard_ratios, plot_rates
 from .rectangles import plot_fenchel, plot_inspections, plot_masses, plot_observations
 from .slider import sliders
 from .style import COLORS, use_book_style
@@ -24,12 +25,14 @@ __all__ = [
     "html_report",
     "playground",
     "plot_fenchel",
+    "plot_hazard_ratios",
     "plot_inspections",
     "plot_levels",
     "plot_margin",
     "plot_masses",
     "plot_observations",
     "plot_overview",
+    "plot_rates",
     "plot_surface",
     "sliders",
     "table",

@@ -1,6 +1,6 @@
 """One figure for a whole fit: what it says of the two events together, and of each alone."""
 
-from typing import NamedTuple
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -9,38 +9,21 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from .._support.arguments import Rng, whole_number
-from .._support.arrays import Floats, finite_ends
 from .._support.errors import NotApplicable
+from .._support.progress import progress_to
 from ..data.events import inspected_together
 from ..data.observations import Observations, may_be_inconsistent
 from ..estimators.result import MLEResult, require_fit
 from ..estimators.smooth_result import SMLEResult, require_smle_of
 from ..estimators.smoothed_mle import smle
 from ..inference.bootstrap import bootstrap
-from .curves import (
-    PALE,
-    SHARES,
-    band_steps,
-    hatch_edges,
-    plot_margin,
-    step_times,
-    times_within_data,
-)
-from .fonts import use_installed_fonts
+from .curves import plot_both, plot_margin, times_within_data
 from .rectangles import plot_masses
-from .style import color_of, literal
-from .window import MARGIN, note_outliers, prepare, time_limits, time_scale
+from .style import color_of, literal, use_other_fonts
+from .window import MARGIN, time_limits, time_scale
 
-LEVEL = 0.95
 # A smooth curve is drawn through so many times.
 SMOOTH_TIMES = 100
-
-
-class Workers(NamedTuple):
-    """The options of the intervals that say how they are computed, and not what they are."""
-
-    n_jobs: int | None
-    progress: bool
 
 
 def plot_overview(
@@ -90,7 +73,6 @@ def plot_overview(
         whole_number("n_resamples", n_resamples, least=0)
     band_wanted, obstacle = n_resamples != 0, _obstacle_to_band(fit)
     band = band_wanted and obstacle is None
-    workers = Workers(n_jobs, progress)
     curve = _smooth_estimate(fit, smooth) if smooth is not None or n_resamples else None
 
     is_pair = fit.data.n_events == 2
@@ -99,14 +81,17 @@ def plot_overview(
     margins = [panels[name] for name in "XY" if name in panels]
     try:
         if inspected_together(*fit.data.events):
-            _plot_diagonal(panels["joint"], fit, band, workers)
+            with progress_to(progress):
+                joint = plot_both(fit, panels["joint"], band, n_jobs)
+            joint.set_title(literal("Both {} and {}".format(*fit.data.event_names)), loc="left")
+            joint.legend(handles=joint.lines, loc="best", frameon=False)
         elif is_pair:
             _plot_masses(panels["joint"], fit)
         for axis, ax in enumerate(margins):
             ax.set_xscale(time_scale(fit.data, axis))
             plot_margin(fit, axis=axis, ax=ax, band=band, n_jobs=n_jobs, progress=progress)
         if curve is not None:
-            _add_smle(margins, curve, n_resamples, rng, workers)
+            _add_smle(margins, curve, n_resamples, rng=rng, n_jobs=n_jobs, progress=progress)
         elif n_resamples:
             margins[0].set_title("Too few subjects or times for the SMLE")
     except BaseException:
@@ -124,7 +109,7 @@ def plot_overview(
     elif curve is not None and curve.rejected:
         advice = "" if curve.cross_validation else '; smooth with "auto"'
         figure.suptitle(f"Caution: the data plainly reject this smooth curve{advice}")
-    use_installed_fonts(figure)
+    use_other_fonts(figure)
     return figure
 
 
@@ -157,38 +142,6 @@ def _event_time(data: Observations, axis: int) -> str:
     return time if has_time else "xy"[axis]
 
 
-def _plot_diagonal(ax: Axes, fit: MLEResult, band: bool, workers: Workers) -> None:
-    """Draw F(t, t), beside the product of the margins."""
-    data, color = fit.data, color_of(fit)
-    # A row may lack one result, so the time axis takes the intervals of both events.
-    intervals = np.vstack((data.rectangles[:, :2], data.rectangles[:, 2:]))
-    inspections = finite_ends(intervals, 0)
-    ax.set_xscale(time_scale(data, 0))
-    limits = time_limits(intervals, np.tile(data.counts, 2), 0, ax.get_xscale())
-    prepare(ax, limits, SHARES, literal(data.time_names[0]), "share with both")
-    note_outliers(ax, inspections)
-    first, second = data.event_names
-    ax.set_title(literal(f"Both {first} and {second}"), loc="left")
-
-    jumps = np.union1d(finite_ends(fit.rectangles, 0), finite_ends(fit.rectangles, 1))
-    times = step_times(ax, jumps)
-    product = fit.cdf(times, np.inf) * fit.cdf(np.inf, times)
-    ax.step(times, fit.cdf(times, times), where="post", color=color, label="MLE of F(t, t)")
-    label = "if independent: the product of the margins"
-    ax.step(times, product, where="post", color="0.2", linestyle="--", lw=1.2, label=label)
-    if band:
-        times, low, high = band_steps(
-            ax, fit, _on_diagonal, inspections, LEVEL, workers.n_jobs, workers.progress
-        )
-        ax.fill_between(times, low, high, color=color, alpha=PALE, lw=0)
-    hatch_edges(ax, data, [0, 1], color)
-    ax.legend(loc="best", frameon=False)
-
-
-def _on_diagonal(times: Floats) -> tuple[Floats, Floats]:
-    return times, times
-
-
 def _smooth_estimate(fit: MLEResult, smooth: SMLEResult | ArrayLike | None) -> SMLEResult | None:
     """Return the SMLE that is asked for. The default one needs enough subjects and times."""
     if isinstance(smooth, SMLEResult):
@@ -203,7 +156,7 @@ def _smooth_estimate(fit: MLEResult, smooth: SMLEResult | ArrayLike | None) -> S
 
 
 def _add_smle(
-    margins: list[Axes], smooth: SMLEResult, n_resamples: int | None, rng: Rng, workers: Workers
+    margins: list[Axes], smooth: SMLEResult, n_resamples: int | None, **options: Any
 ) -> None:
     # One bootstrap serves both margins: row 0 has the points (x, ∞), and row 1 the points (∞, y).
     t, u = np.full((2, len(margins), SMOOTH_TIMES), np.inf)
@@ -213,15 +166,7 @@ def _add_smle(
         ax.plot(rows[axis], smooth.cdf(t[axis], u[axis]), color=color_of(smooth), label="SMLE")
     if not n_resamples:
         return
-    low, high = bootstrap(
-        smooth,
-        t,
-        u,
-        n_resamples=n_resamples,
-        rng=rng,
-        n_jobs=workers.n_jobs,
-        progress=workers.progress,
-    ).confidence_interval
+    low, high = bootstrap(smooth, t, u, n_resamples=n_resamples, **options).confidence_interval
     for axis, ax in enumerate(margins):
         area = ax.fill_between(rows[axis], low[axis], high[axis], alpha=0.25, lw=0)
         area.set(facecolor=color_of(smooth), label="band for the smoothed F, not for F")

@@ -4,11 +4,9 @@ import base64
 import inspect
 import io
 import itertools
-import json
 import math
 from collections.abc import Callable, Iterable
 from functools import cache
-from html import escape
 from numbers import Integral, Real
 from typing import Any
 
@@ -19,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
 
+from .._support.markup import render
 from .panels import cuts
 from .widgets import load_widgets, show_widgets
 
@@ -41,6 +40,15 @@ const show = () => {
 box.addEventListener("input", show);
 addEventListener("pageshow", show);
 """
+IMAGE = """<img src="{{ source }}" alt="{{ alt }}" width="{{ size[0] }}" height="{{ size[1] }}"
+style="max-width: 100%; height: auto">"""
+PAGE = """<div class="sliders">
+{%- for label in frames.labels %}
+{% set texts, k = frames.texts[loop.index0], frames.start[loop.index0] %}
+<label><span>{{ label }}</span><input type="range" min="0" max="{{ texts|length - 1 }}"
+value="{{ k }}" aria-label="{{ label }}" aria-valuetext="{{ texts[k] }}"><span>{{ texts[k] }}</span>
+</label>{% endfor %}{{ image|safe }}{{ frames.cuts|safe }}<script>((texts, frames) => {
+{{ script|safe }}})(...{{ [frames.texts, pictures]|tojson }});</script></div>"""
 
 
 def sliders(draw: Callable[..., object], alt: str, /, **values: Iterable[Any]) -> None:
@@ -99,11 +107,7 @@ class _Frames:
 
     def image(self, position: tuple[int, ...]) -> str:
         """Return an HTML image, whose size is known before it is decoded."""
-        source = self.picture(position)
-        return (
-            f'<img src="{source}" alt="{escape(self.alt)}" width="{self.size[0]}" '
-            f'height="{self.size[1]}" style="max-width: 100%; height: auto">'
-        )
+        return render(IMAGE, source=self.picture(position), alt=self.alt, size=self.size)
 
     def _picture(self, position: tuple[int, ...]) -> str:
         chosen = zip(self.values.items(), position, strict=True)
@@ -151,15 +155,7 @@ def _page(frames: _Frames) -> str:
         raise ValueError(f"{math.prod(sizes)} frames are too many for a page; {MAX_FRAMES} fit")
     image = frames.image(frames.start)
     pictures = [frames.picture(position) for position in itertools.product(*map(range, sizes))]
-    controls = "".join(
-        f'<label><span>{escape(label)}</span><input type="range" min="0" max="{len(texts) - 1}" '
-        f'value="{k}" aria-label="{escape(label)}" aria-valuetext="{escape(texts[k])}">'
-        f"<span>{escape(texts[k])}</span></label>"
-        for label, texts, k in zip(frames.labels, frames.texts, frames.start, strict=True)
-    )
-    arguments = json.dumps([frames.texts, pictures]).replace("<", "\\u003c")
-    script = f"((texts, frames) => {{{SCRIPT}}})(...{arguments});"
-    return f'<div class="sliders">{controls}{image}{frames.cuts}<script>{script}</script></div>'
+    return render(PAGE, frames=frames, image=image, script=SCRIPT, pictures=pictures)
 
 
 def _widgets(frames: _Frames) -> list[Any]:
@@ -182,7 +178,7 @@ def _widgets(frames: _Frames) -> list[Any]:
         try:
             picture.value = frames.image(tuple(control.index for control in controls))
         except Exception as error:  # Jupyter would hide it in a log, and keep the old picture.
-            picture.value = f"<pre>{escape(f'{type(error).__name__}: {error}')}</pre>"
+            picture.value = render("<pre>{{ text }}</pre>", text=f"{type(error).__name__}: {error}")
 
     for control in controls:
         control.observe(redraw, "index")

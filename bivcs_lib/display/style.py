@@ -6,6 +6,9 @@ from types import MappingProxyType
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.colors import Colormap, LinearSegmentedColormap, to_hex, to_rgb
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from matplotlib.text import Text
 
 from ..estimators.least_squares import LeastSquaresResult
 from ..estimators.plug_in import PlugInGrid, PlugInResult
@@ -67,8 +70,22 @@ def unused_color(ax: Axes, preferred: str) -> str:
 
 def literal(text: str) -> str:
     """Keep Matplotlib from reading a user's text as a formula, or hiding it from the legend."""
-    text = str(text).replace("$", r"\$")
+    text = "".join(c if c.isprintable() else " " for c in str(text)).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text
+
+
+def use_other_fonts(figure: Figure, only_to_measure: bool = False) -> None:
+    """Let text in other alphabets fall back on the fonts in Matplotlib's list.
+
+    It warns of a letter that none has. Text that a browser will set needs only the font of boxes.
+    """
+    names = {
+        font.name for font in fontManager.ttflist if (font.style, font.weight) == ("normal", 400)
+    }
+    others = sorted(name for name in names if name.startswith("Last Resort") == only_to_measure)
+    for label in figure.findobj(Text):
+        if not label.get_text().isascii():
+            label.set_fontfamily([*label.get_fontfamily(), *others])
 
 
 def shades(color: str) -> Colormap:

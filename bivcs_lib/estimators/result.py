@@ -3,16 +3,24 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.arguments import quantile_levels, which_axis
 from .._support.arrays import Floats, Immutable, broadcast_floats, by_axis
-from .._support.phrases import Summary, certificate, count_of, digits_for, interval, time_text
+from .._support.phrases import (
+    Printed,
+    Summary,
+    certificate,
+    count_of,
+    digits_for,
+    interval,
+    time_text,
+)
 from .._support.remark import Remark, note
-from ..data.events import Margin
+from ..data.events import Event, Margin
 from ..data.exact_times import INCONSISTENT
 from ..data.observations import Observations, may_be_inconsistent
 from ..data.on_design import on_design_effect
@@ -36,29 +44,8 @@ UNIQUENESS = {
 }
 
 
-class Quantile(NamedTuple):
-    """An estimate with its interval, which holds ``high``, and may start just after ``low``."""
-
-    estimate: float
-    low: float
-    high: float
-    has_low: bool
-
-    def interval_text(self, low: str, high: str) -> str:
-        """Write the 95% interval, given its ends as text."""
-        if math.isinf(self.low):
-            if math.isinf(self.high):
-                return "its 95% interval has no ends"
-            return f"95% interval {high} or earlier"
-        if math.isinf(self.high):
-            return f"95% interval {low} or later" if self.has_low else f"95% interval after {low}"
-        if self.has_low:
-            return f"95% interval {low} to {high}"
-        return f"95% interval after {low}, up to {high}"
-
-
 @dataclass(frozen=True, eq=False, repr=False)
-class MLEResult(Immutable):
+class MLEResult(Immutable, Printed):
     """What :func:`mle` and :func:`sieved_mle` return.
 
     The likelihood does not say where in its rectangle a mass lies, and often other masses do
@@ -219,11 +206,16 @@ class MLEResult(Immutable):
         values = weight_covering(boxes, heights, *broadcast_floats(x=x, y=y))
         return np.maximum(values, 0)
 
-    def _summary(
-        self,
-        most: int | None = LISTED,
-        medians: Sequence[Quantile] = (),
+    def _summary(self) -> Summary:
+        return self.summary()
+
+    def summary(
+        self, most: int | None = LISTED, medians: Sequence[tuple[float, float]] = ()
     ) -> Summary:
+        """Return what the fit prints, with its ``most`` largest masses, or all of them for None.
+
+        The ``medians`` may be the 95% :func:`quantile_interval` of each event, to be shown too.
+        """
         events = "XY"[: self.data.n_events]
         unbounded = np.isinf(by_axis(self.rectangles)[: len(events)]).any(axis=(0, 2))
         facts = {
@@ -240,7 +232,7 @@ class MLEResult(Immutable):
         columns = []
         for axis, event in enumerate(events):
             median, name = float(self.quantile(0.5, axis=axis)), self.data.event_names[axis]
-            bounds = [medians[axis].low, medians[axis].high] if medians else []
+            bounds = list(medians[axis]) if medians else []
             ends, closed = by_axis(self.rectangles)[axis, listed], self.data.closed[axis]
             shown = np.append(ends, [median, *bounds])
             digits = digits_for(shown, np.union1d(self.data.events[axis].ends, shown))
@@ -251,7 +243,7 @@ class MLEResult(Immutable):
             if median < np.inf and self.data.events[axis].doubts(median) == "edge":
                 text += ", but at the edge of the data"
             if bounds:
-                text += f"; {medians[axis].interval_text(*(time_text(t, digits) for t in bounds))}"
+                text += f"; {_span(self.data.events[axis], digits, *bounds)}"
             facts[f"Median of {event}"] = text if name == event else f"{text} ({name})"
         columns.append(["Mass", *(f"{mass:#.6g}" for mass in self.masses[listed])])
         table = list(zip(*columns, strict=True))
@@ -261,11 +253,24 @@ class MLEResult(Immutable):
         title = f"{self.label} from {count_of(self.data.n_subjects, 'subject')}"
         return Summary(title, facts, table, notes)
 
-    def __repr__(self) -> str:
-        return self._summary().text()
 
-    def _repr_html_(self) -> str:
-        return self._summary().html()
+def _span(event: Event, digits: int, low: float, high: float) -> str:
+    """Write a quantile's interval, which may start just after its first end."""
+    first, last = time_text(low, digits), time_text(high, digits)
+    if math.isinf(low):
+        return (
+            "the data set no bounds on it"
+            if math.isinf(high)
+            else f"95% interval {last} or earlier"
+        )
+    has_low = ((event.left == low) & ((event.right == low) | (event.closed == "both"))).any()
+    if math.isinf(high):
+        return f"95% interval {first} or later" if has_low else f"95% interval after {first}"
+    return (
+        f"95% interval {first} to {last}"
+        if has_low or low == high
+        else f"95% interval after {first}, up to {last}"
+    )
 
 
 def result_of(data: Observations, solution: Solution, sieved: bool = False) -> MLEResult:

@@ -6,9 +6,13 @@ Read in this order: ``quadrants`` and ``targets`` say which function a question 
 the likelihood. ``likelihood``, ``margins``, ``order``, ``means`` and ``prevalence`` hold the
 public functions.
 
-``comparison`` compares groups: by adding up their profiles in ``splits``, or by ``score_tests``.
+``mixture`` does the same for any matrix H, and ``delay`` builds one for an incubation time.
 
-For the association, ``alone`` fits each event by itself, ``independence`` tests with those margins,
-and ``copula`` joins them by one of the ``families``. ``bootstrap`` serves the SMLE, and ``rates``
-gives a report its force of infection. For a survey, all of them ask ``data.design``.
+``hazards`` is the regression. It makes its terms by ``covariates``, and its intervals by
+``regression``, from the likelihood in ``piecewise``. ``comparison`` tests groups with it, and adds
+up their profiles in ``splits``.
+
+For the association, ``independence`` tests with the margins of each event alone, and ``copula``
+joins those by one of the ``families``. ``bootstrap`` serves the SMLE. For a survey, all of them ask
+``data.design``.
 """

@@ -6,18 +6,16 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._support.arrays import Floats, broadcast_floats
+from .._support.arrays import broadcast_floats
 from .._support.parallel import run_tasks
-from ..data.events import Which, inspected_together
+from ..data.events import MARGINS, Which, inspected_together
 from ..data.observations import alone
 from ..estimators.mle import quiet_mle
-from ..estimators.result import MASS_ERROR, MLEResult, Quantile
+from ..estimators.result import MLEResult
 from .ends import Ends
 from .interval import ConfidenceInterval, warn_unless
 from .priced import Likelihood, likelihood_of, require_maximum
 from .profile import TOLERANCE
-from .quadrants import on_path
-from .targets import AXES
 
 
 class Bands:
@@ -75,15 +73,10 @@ class Bands:
             ends[:, rest] = self.joint.at(points, survival, tolerance, self.n_jobs)
         return ConfidenceInterval(*ends)
 
-    def share(self, event: Which, times: Floats) -> Floats:
-        """Return the estimate of the share who have had an event by some times."""
-        points = on_path(times, event)
-        return 1 - self.fit.sf(*points) if event == "first" else self.fit.cdf(*points)
-
-    def quantiles(self, event: Which, levels: list[float]) -> list[Quantile]:
-        """Return the times at which an event's estimate and its band reach some levels."""
-        ends = self.by_itself(event) if self.has_own_data else self.joint
-        work = partial(_crossing, ends, "x" if self.has_own_data else event)
+    def quantiles(self, axis: int, levels: list[float]) -> list[tuple[float, float]]:
+        """Return the times at which the two ends of an event's band reach some levels."""
+        ends = self.by_itself(MARGINS[axis]) if self.has_own_data else self.joint
+        work = partial(_crossing, ends, 0 if self.has_own_data else axis)
         tasks = [(level, earlier) for level in levels for earlier in (True, False)]
         done = dict(
             run_tasks(
@@ -92,18 +85,14 @@ class Bands:
         )
         warn_unless([certain for _, certain in done.values()], "end")
 
-        each = [self.fit.data.events[axis].ends for axis in AXES[event]]
-        times, found = np.unique(np.concatenate([*each, [math.inf]])), []
-        shares = np.append(self.share(event, times[:-1]), 1)
-        for k, level in enumerate(levels):
-            estimate = times[shares >= level - MASS_ERROR][0]
+        times, found = np.append(self.fit.data.events[axis].ends, math.inf), []
+        for k, estimate in enumerate(self.fit.quantile(levels, axis=axis)):
             (after, _), (by, _) = done[2 * k], done[2 * k + 1]
             earliest = min(math.nextafter(after, math.inf), estimate)
-            has_low = bool(earliest < math.inf and earliest in times)
-            high = max(times[times.searchsorted(by)], estimate)
-            found.append(Quantile(estimate, earliest if has_low else after, high, has_low))
+            low = earliest if earliest < math.inf and earliest in times else after
+            found.append((low, max(times[times.searchsorted(by)], estimate)))
         return found
 
 
-def _crossing(ends: Ends, event: Which, task: tuple[float, bool]) -> tuple[float, bool]:
-    return ends.crossing(event, *task)
+def _crossing(ends: Ends, axis: int, task: tuple[float, bool]) -> tuple[float, bool]:
+    return ends.crossing(axis, *task)

@@ -1,4 +1,4 @@
-"""Do groups differ? The likelihood ratio test of one prevalence, on common inspections."""
+"""Do groups differ? A test by proportional hazards, and prevalences on common inspections."""
 
 from __future__ import annotations
 
@@ -9,24 +9,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc
 
 from .._support.arguments import proper_level, which_axis
 from .._support.arrays import Floats, Immutable
 from .._support.errors import NotApplicable
-from .._support.phrases import Summary, decimals_for
+from .._support.phrases import Printed, Summary, decimals_for, p_text, ratio_text
 from .._support.progress import progress_line
 from .._support.remark import Remark, caution, note
 from .._support.threads import one_thread
 from ..data.design import require_clusters
-from ..data.events import FEW
+from ..data.events import FEW, MARGINS
 from ..data.exact_times import INCONSISTENT
-from ..data.observations import Observations, may_be_inconsistent, pooled
+from ..data.observations import Observations, alone, may_be_inconsistent, pooled
 from ..data.on_design import too_few_clusters
 from ..estimators.mle import mle
 from ..estimators.result import MLEResult, margin_of
 from ..solver.ranks import close_ends
+from .covariates import Covariate
 from .freedom import freedom_of_mean, raised_quantile
+from .hazards import HazardsResult, hazards_of
 from .interval import warn_if_inconsistent, warn_unless
 from .likelihood import choose_critical_value
 from .means import (
@@ -35,21 +36,19 @@ from .means import (
     central,
     choose_window,
     in_words,
+    mean_with_ends,
     negated,
     require_seen,
     restricted_mean,
     share_without,
 )
 from .priced import likelihood_of
-from .profile import TOLERANCE, Profile, statistic_is_certain
-from .score_tests import ScoreTest, score_test
-from .splits import SUM_TOLERANCE, Valley, least_sum, side_by_side, widest_split
+from .profile import Profile
+from .splits import side_by_side, widest_split
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# Groups were inspected at unlike times if their edges add more degrees of freedom than this.
-UNLIKE = 0.25
 # The test's level was measured down to groups of this size.
 SMALL_GROUP = 20
 # A prevalence is open if the placement of the masses alone moves it this far.
@@ -57,7 +56,7 @@ OPEN = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GroupComparison(Immutable):
+class GroupComparison(Immutable, Printed):
     """What :func:`compare_groups` returns. It prints as a table.
 
     Attributes
@@ -65,30 +64,30 @@ class GroupComparison(Immutable):
     fits : dict
         Each group's MLE, by its name.
     axis : int
-    statistic : float
-        The likelihood ratio statistic, to within 0.001, or that share of it above 1. With weights
-        or clusters it is scaled as :func:`likelihood_ratio` is, and so is the score test's.
-    df : float
-        One less than the number of groups. It is more if they were inspected at unlike times, and
-        there is too little overlap for a score test.
-    score_test : (name, statistic) or None
-        The test that takes over if the groups were inspected at unlike times.
-    pvalue : float
-        The χ² tail at the score test's statistic if there is one, and otherwise at ``statistic``.
+    statistic, df, pvalue : float
+        The likelihood ratio test that all the hazard ratios are 1. With weights or clusters the
+        statistic is the χ² value that has the same p.
     confidence_level : float
+    model : HazardsResult
+        The proportional hazards behind the test. Its ``to_frame`` has each group's hazard ratio
+        against the first.
+    score_test : None
+        A comparison that was pickled before version 0.4 has no model, and may have here the name
+        and the statistic of the test that gave its p.
     """
 
     fits: dict[Hashable, MLEResult]
     axis: int
     statistic: float
     df: float
-    score_test: ScoreTest | None
     pvalue: float
     confidence_level: float
     #: For each group, its prevalence with the masses as late and as early as they can be.
     _placed: Floats
     #: For each group, the two ends of its interval.
     _ends: Floats
+    model: HazardsResult | None = None
+    score_test: tuple[str, float] | None = None
 
     @property
     def remarks(self) -> tuple[Remark, ...]:
@@ -178,26 +177,32 @@ class GroupComparison(Immutable):
         return [fit.data.events[self.axis].n_seen for fit in self.fits.values()]
 
     def _summary(self) -> Summary:
-        table = [["Group", "Subjects", "Prevalence", f"{100 * self.confidence_level:g}% interval"]]
-        rows = zip(self.fits, self._subjects(), self._placed.mean(axis=1), self._ends, strict=True)
-        for name, n, share, (low, high) in rows:
+        interval = f"{100 * self.confidence_level:g}% interval"
+        table = [["Group", "Subjects", f"Prevalence ({interval})"]]
+        rows = zip(self.fits, self._subjects(), self._placed, self._ends, strict=True)
+        for name, n, (least, most), (low, high) in rows:
             form = f".{max(decimals_for(100 * low, 100 * high), 1)}%"
-            table.append([str(name), f"{n:,}", f"{share:{form}}", f"{low:{form}} to {high:{form}}"])
-        p = "p < 0.001" if self.pvalue < 0.001 else f"p = {self.pvalue:.2g}"
+            share = f"{(least + most) / 2:{form}}" if most - least < OPEN else "open"
+            table.append([str(name), f"{n:,}", f"{share} ({low:{form}} to {high:{form}})"])
+        if self.model is not None:
+            ratios = ["{} ({})".format(*ratio_text(*row[:3])) for row in self.model._ratios]
+            table = [
+                [*row, cell]
+                for row, cell in zip(table, ["Hazard ratio", "1", *ratios], strict=True)
+            ]
         is_clear = self.pvalue < 1 - self.confidence_level
         test, value = self.score_test or ("Likelihood ratio", self.statistic)
         facts = {
-            f"{test} test": f"χ² = {value:.2f}, df = {self.df:.3g}, {p}",
+            f"{test} test": f"χ² = {value:.2f}, df = {self.df:.3g}, {p_text(self.pvalue)}",
             "Result": "the groups differ" if is_clear else "no clear difference between the groups",
+            "Prevalence": "at the inspection times of all groups",
         }
-        title = f"Prevalence of {self._event()}, standardised to the inspection times of all groups"
-        return Summary(title, facts, table, list(map(str, self.remarks)))
-
-    def __repr__(self) -> str:
-        return self._summary().text()
-
-    def _repr_html_(self) -> str:
-        return self._summary().html()
+        return Summary(
+            f"Comparison of {len(self.fits)} groups for {self._event()}",
+            facts,
+            table,
+            list(map(str, self.remarks)),
+        )
 
 
 def compare_groups(
@@ -206,17 +211,14 @@ def compare_groups(
     axis: int = 0,
     confidence_level: float = 0.95,
 ) -> GroupComparison:
-    """Test whether groups of different subjects have the same prevalence of an event.
+    """Test whether an event comes earlier in some groups of subjects than in others.
 
-    Each group's prevalence is ∫ F dG, for its own F and the inspection times G of all groups
-    together. So the groups need not have been inspected alike. The statistic is the least sum of
-    their likelihood ratio statistics at one common value, and is referred to the χ² law. It cannot
-    see curves that cross and have the same average.
+    The test is that of :func:`fit_hazards` with the group as its covariate, which is the logrank
+    test's counterpart. It holds even if the groups were inspected at different times, but it can
+    miss curves that cross. Chapter 14 explains it.
 
-    That law fails if one group has few inspections where the others have many. Then p comes from a
-    score test of the hypothesis that the curves are equal, and the summary names it: Mantel and
-    Haenszel's among subjects with similar times for current status data, and otherwise Wilcoxon's.
-    Chapter 13 explains why.
+    The table also has each group's standardised prevalence, ∫ F dG, for its own F and the
+    inspection times G of all groups together. That needs no model.
 
     Weights and clusters are allowed for. If all groups have weights, each counts in G by its total
     weight, so those must be on one scale. Clusters with one name are one, also in different groups.
@@ -245,50 +247,34 @@ def compare_groups(
     >>> town = Observations.from_current_status(ages, delta1=[1, 0, 1, 0], counts=[30, 30, 18, 2])
     >>> farm = Observations.from_current_status(ages, delta1=[1, 0, 1, 0], counts=[5, 15, 40, 20])
     >>> compare_groups({"town": town, "farm": farm})
-    Prevalence of X, standardised to the inspection times of all groups
-      Likelihood ratio test:  χ² = 8.65, df = 1, p = 0.0033
+    Comparison of 2 groups for X
+      Likelihood ratio test:  χ² = 8.59, df = 1, p = 0.0034
       Result:                 the groups differ
+      Prevalence:             at the inspection times of all groups
     <BLANKLINE>
-      Group  Subjects  Prevalence  95% interval
-      town   80        70.0%       59.4% to 78.1%
-      farm   80        45.8%       35.7% to 57.9%
+      Group  Subjects  Prevalence (95% interval)  Hazard ratio
+      town   80        70.0% (59.4% to 78.1%)     1
+      farm   80        45.8% (35.7% to 57.9%)     0.456 (0.264 to 0.773)
     """
     level, axis = proper_level(confidence_level), which_axis(axis)
     fits = _fits_of(groups, axis)
     for fit in fits.values():
         warn_if_inconsistent(fit.data)
     samples = [fit.data for fit in fits.values()]
-    mean, sides = share_without(pooled(samples), axis), (False, True)
-    freedom = np.array([[freedom_of_mean(data, mean, up) for up in sides] for data in samples])
-    valleys, placed, ends = [], [], []
+    mean = share_without(everyone := pooled(samples), axis)
+    placed, ends = [], []
     with one_thread(), progress_line("comparing the groups"):
-        for fit, (below, above) in zip(fits.values(), freedom, strict=True):
-            likelihood = likelihood_of(fit)
-            down, up = Profile(likelihood, mean, False), Profile(likelihood, mean, True)
-            valleys.append(Valley(down, up))
-            ends.append(up.confidence_end(raised_quantile(level, above)))
-            ends.append(down.confidence_end(raised_quantile(level, below)))
+        for fit in fits.values():
+            ends.append(1 + negated(mean_with_ends(fit, mean, level, None))[1:])
             corners = close_ends(fit.rectangles, fit.data.closed)
             placed.append([1 - fit.masses @ mean.values(corners[:, k::2]) for k in (1, 0)])
-        bounds, common = least_sum(valleys)
-    warn_unless([end.outer - end.inner <= TOLERANCE for end in ends], "end")
-    warn_unless([statistic_is_certain(bounds, SUM_TOLERANCE)], "statistic")
-    shares = np.array([end.outer for end in ends])
-    intervals = np.column_stack((1 - shares[::2], shares[1::2]))
-
-    df, score = len(fits) - 1, None
-    if freedom.sum() > UNLIKE:
-        score = score_test(samples, axis)
-        # Failing that, allow for the edges into which the common value pushes each group.
-        pushed = freedom[np.array([valley.sides_at(common) for valley in valleys])]
-        if score is None and pushed.any():
-            df += pushed.sum().item()
-    scores = np.concatenate([valley.scores(common) for valley in valleys])
-    statistic = side_by_side(samples).statistic(bounds.outer, scores, df)
-    pvalue = float(chdtrc(df, score.statistic if score else statistic))
-    return GroupComparison(
-        fits, axis, statistic, df, score, pvalue, level, np.clip(placed, 0, 1), intervals
-    )
+    z = np.eye(len(fits))[:, 1:].repeat([len(data.counts) for data in samples], axis=0)
+    z = z[everyone.events[axis].seen > 0]
+    group = Covariate("group", tuple(map(str, fits)))
+    model = hazards_of(alone(everyone, MARGINS[axis]), (group,), z, None, level)
+    statistic, df, pvalue, _ = model._tests[0].tolist()
+    shares = np.clip(placed, 0, 1), np.array(ends)
+    return GroupComparison(fits, axis, statistic, int(df), pvalue, level, *shares, model)
 
 
 def _fits_of(groups: object, axis: int) -> dict[Hashable, MLEResult]:
@@ -316,14 +302,9 @@ def _fits_of(groups: object, axis: int) -> dict[Hashable, MLEResult]:
 
 
 def _remarks_on(result: GroupComparison) -> Iterator[Remark]:
-    """Yield which test was made and why, and then the groups about which little can be said."""
-    unlike = "The groups were inspected at unlike times"
-    if result.score_test:
-        text = f"{unlike}, so p compares their curves and not these averages."
-        yield note("score test", text, part="groups")
-    elif result.df > len(result.fits) - 1:
-        text = f"{unlike}, so the test has more degrees of freedom, and errs on the safe side."
-        yield note("more freedom", text, part="groups")
+    """Yield any doubt of the model, and then the groups about which little can be said."""
+    if result.model is not None:
+        yield from result.model._on_model()
     for (name, fit), (least, most) in zip(result.fits.items(), result._placed, strict=True):
         event = fit.data.events[result.axis]
         left, right, counts = event.left, event.right, event.seen
@@ -344,8 +325,7 @@ def _remarks_on(result: GroupComparison) -> Iterator[Remark]:
             yield caution(
                 "open prevalence",
                 f"any prevalence from {least:.0%} to {most:.0%} fits group {name} equally well, as "
-                "it was not seen at all the times of the others. Quote its interval alone, and do "
-                "not read a large p as a sign that the groups are alike.",
+                "it was not seen at all the times of the others. Quote its interval alone.",
                 part="groups",
             )
     if any(may_be_inconsistent(fit.data) for fit in result.fits.values()):

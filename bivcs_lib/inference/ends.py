@@ -8,13 +8,13 @@ import numpy as np
 
 from .._support.arrays import Floats, by_axis
 from .._support.parallel import run_tasks
-from ..data.events import Which
+from ..data.events import on_margin
 from .freedom import FURTHER, PLAIN, Edges, freedom_of_wall, raised_quantile
 from .interval import warn_unless
 from .priced import Lattice, Likelihood, Trial
 from .profile import TOLERANCE, Bounds, Profile
-from .quadrants import cuts_of, fixed_probability, on_path, quadrant_at, to_cuts
-from .targets import AXES, Quadrant
+from .quadrants import cuts_of, fixed_probability, quadrant_at, to_cuts
+from .targets import Quadrant
 
 # A task is a run of neighbouring points: at most so many, and about so many rows in all.
 POINTS_PER_TASK, ROWS_PER_TASK = 10, 500_000
@@ -56,18 +56,17 @@ class Ends:
         warn_unless([end.outer - end.inner <= tolerance for end in below + above], "end")
         return np.array([[1 - end.outer for end in below], [end.outer for end in above]])
 
-    def crossing(self, event: Which, share: float, earlier: bool) -> tuple[float, bool]:
+    def crossing(self, axis: int, share: float, earlier: bool) -> tuple[float, bool]:
         """Return the cut at which one end for an event reaches a share, and whether that is sure.
 
         The upper end gets there ``earlier``, just after that cut. The lower end gets there at it.
         """
-        times = np.unique(np.concatenate([self.cuts[axis] for axis in AXES[event]])).tolist()
-        survival, rival, certain = event == "first", share if earlier else 1 - share, []
-        walk, up = _Walk(self, survival), earlier != survival
+        times, rival, certain = self.cuts[axis].tolist(), share if earlier else 1 - share, []
+        walk = _Walk(self, survival=False)
 
         def reached(time: float) -> bool:
-            (corner,) = self._corners(np.array([on_path(time, event)]), earlier)
-            inner, outer = walk.ends(corner, [up], TOLERANCE, rival)[up]
+            (corner,) = self._corners(np.array([on_margin(time, axis)]), earlier)
+            inner, outer = walk.ends(corner, [earlier], TOLERANCE, rival)[earlier]
             certain.append(outer - inner <= TOLERANCE or not inner <= rival <= outer)
             return outer >= rival if earlier else outer <= rival
 

@@ -17,10 +17,10 @@ from .._support.threads import one_thread
 from ..estimators.result import MLEResult
 from .bands import Bands
 from .interval import ConfidenceInterval, warn_if_inconsistent, warn_unless
-from .priced import Likelihood, likelihood_of
+from .priced import Fitted, Likelihood, likelihood_of
 from .profile import TOLERANCE, Bounds, Profile, statistic_is_certain
 from .quadrants import fixed_probability, quadrant_at
-from .targets import Quadrant, Target
+from .targets import Quadrant, Valued
 
 
 def likelihood_interval(
@@ -181,8 +181,8 @@ def _is_ruled_out(boxes: Floats, quadrant: Floats, value: float) -> bool:
 
 
 def both_ends(
-    likelihood: Likelihood,
-    target: Target,
+    likelihood: Fitted,
+    target: Valued,
     critical_values: Sequence[float],
     tolerance: float = TOLERANCE,
 ) -> Floats:

@@ -10,13 +10,12 @@ from numpy.typing import ArrayLike
 from .._support.arguments import proper_level, quantile_levels, which_axis
 from .._support.arrays import Floats, broadcast_floats
 from .._support.progress import progress_to
-from ..data.events import MARGINS
+from ..data.events import on_margin
 from ..estimators.result import MLEResult, require_fit
 from ..estimators.smooth_result import SMLEResult, require_smle_of
 from .bands import Bands
 from .interval import ConfidenceInterval, warn_if_inconsistent
 from .likelihood import likelihood_interval
-from .quadrants import on_margin
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,8 +66,8 @@ def quantile_interval(
     warn_if_inconsistent(fit.data)
     low, high, known = np.full(levels.shape, np.nan), np.full(levels.shape, np.nan), levels > 0
     with progress_to(progress):
-        found = bands.quantiles(MARGINS[axis], levels[known].tolist())
-    low[known], high[known] = [each.low for each in found], [each.high for each in found]
+        found = bands.quantiles(axis, levels[known].tolist())
+    low[known], high[known] = np.reshape(found, (-1, 2)).T
     return ConfidenceInterval(low[()], high[()])
 
 

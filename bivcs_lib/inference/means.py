@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from html import escape
 from itertools import product
 from typing import Literal, Self
 
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._support.arguments import floats_or_nan
 from .._support.arrays import Floats
 from .._support.errors import NotApplicable
+from .._support.markup import render
 from .._support.phrases import decimals_for, time_text
 from ..data.events import inspected_together
 from ..data.observations import Observations, alone, require_two_events
@@ -56,7 +56,7 @@ class MeanInterval(ConfidenceInterval):
         return self._sentence or super().__repr__()
 
     def _repr_html_(self) -> str:
-        return f"<p>{escape(repr(self))}</p>"
+        return render("<p>{{ text }}</p>", text=repr(self))
 
 
 def in_words(
@@ -103,8 +103,9 @@ def mean_interval(
     fit : MLEResult
         From :func:`mle`, and converged.
     of : {"x", "y", "first", "both", "lead"}
-        The mean of X, Y, min(X, Y), max(X, Y) or Y − X. A positive lead says that X comes first.
-        The last three need both events on one clock.
+        The mean of X, Y, min(X, Y), max(X, Y) or Y − X. The last three need both events on one
+        clock. The lead is the mean time spent within the window with X and without Y, less that
+        with Y and without X. It is no delay: if X always comes first, see :func:`delay_mle`.
     window : (start, stop), optional
         By default from the first to the last finite end point of the events that are involved.
         One that lies wholly before or after them is refused.
@@ -150,7 +151,7 @@ def mean_interval(
             (names[::-1], negated(numbers)) if numbers[0] < 0 else (names, numbers)
         )
         value, interval = in_words(lead, confidence_level, critical_value)
-        words = f"{first} comes on average {value} before {second}"
+        words = f"the mean time with only {first} exceeds that with only {second} by {value}"
     else:
         numbers = start * (1 - shares) + stop * shares
         value, interval = in_words(numbers, confidence_level, critical_value)

@@ -1,18 +1,28 @@
 """The prevalence: the share of the population who have had an event when they are inspected."""
 
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import rel_entr
 
-from .._support.arguments import which_axis
+from .._support.arguments import floats_or_nan, which_axis
 from .._support.arrays import Bools, Floats
-from ..data.design import Design
+from .._support.errors import NotApplicable
+from ..data.design import Design, require_clusters
+from ..data.events import on_margin
+from ..data.observations import Observations
 from ..estimators.result import MLEResult
 from .freedom import rule_of_three
+from .independence import data_of
 from .interval import warn_if_inconsistent
 from .likelihood import choose_critical_value
 from .means import MeanInterval, in_words, mean_with_ends, negated, require_seen, share_without
 from .priced import require_maximum
-from .quadrants import on_margin
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def prevalence_interval(
@@ -62,9 +72,9 @@ def prevalence_interval(
     event = fit.data.events[axis]
     design = fit.data._design.within(seen := event.seen > 0)
     if event.inspections is not None and event.closed == "right":
-        if critical_value is None and len(set(event.happened[seen])) == 1:
-            c = rule_of_three(confidence_level)
-        numbers = _of_coin(event.happened[seen], design, c)
+        if design.is_survey:
+            require_clusters(design.n_clusters)
+        numbers = _of_coin(event.happened[seen], design, confidence_level, critical_value)
     else:
         mean = share_without(fit.data, axis)
         numbers = 1 + negated(mean_with_ends(fit, mean, confidence_level, critical_value))
@@ -76,19 +86,103 @@ def prevalence_interval(
     return MeanInterval.saying(sentence, numbers)
 
 
-def _of_coin(heads: Bools, design: Design, c: float) -> Floats:
-    """Return the share of heads, and the ends of its likelihood interval."""
+def prevalence_table(
+    data: Observations | MLEResult,
+    bands: ArrayLike,
+    *,
+    axis: int = 0,
+    sensitivity: float = 1,
+    specificity: float = 1,
+    confidence_level: float = 0.95,
+    critical_value: float | None = None,
+) -> "pd.DataFrame":
+    """Tabulate the share who were positive, by bands of the inspection time, such as age.
+
+    Each row is a :func:`prevalence_interval`, and so keeps the design of the whole survey. It needs
+    no model, and the shares need not rise.
+
+    Parameters
+    ----------
+    data : Observations, or a fit to them
+        With one inspection of each subject.
+    bands : array_like
+        Increasing times. With 14, 20 and ``inf``, the rows are [14, 20) and [20, ∞), and younger
+        subjects are in neither.
+    axis : {0, 1}
+    sensitivity, specificity : float
+        The test's, if it errs. They count as known exactly. The share and its interval are then for
+        the true state, by the correction of Rogan and Gladen (1978), kept between 0 and 1.
+    confidence_level, critical_value
+        As for :func:`prevalence_interval`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``start``, ``stop``, ``subjects``, ``positive``, ``prevalence``, ``low`` and
+        ``high``. The counts are not weighted. A band with no subjects has the prevalence NaN. Its
+        interval runs from 0 to 1, and so does that of a band that lies in a single cluster.
+
+    Examples
+    --------
+    >>> import bivcs_lib as bivcs
+    >>> prevalence_table(bivcs.datasets.coal_miners(), [20, 45, 65]).round(3)
+       start  stop  subjects  positive  prevalence    low   high
+    0   20.0  45.0     10913       513       0.047  0.043  0.051
+    1   45.0  65.0      7369      1914       0.260  0.250  0.270
+    """
+    import pandas as pd
+
+    data, axis, cuts = data_of(data), which_axis(axis), floats_or_nan(bands)
+    require_seen(data, axis)
+    choose_critical_value(confidence_level, critical_value)
+    if cuts.ndim != 1 or len(cuts) < 2 or not (cuts[:-1] < cuts[1:]).all():
+        raise ValueError(f"bands must be two or more increasing times, not {bands!r:.60}")
+    if not 0 <= 1 - floats_or_nan(specificity) < floats_or_nan(sensitivity) <= 1:
+        raise ValueError("sensitivity and specificity must be at most 1, with a sum above 1")
+    if (times := (event := data.events[axis]).inspections) is None:
+        raise NotApplicable("this needs one inspection of each subject; use margin_table")
+    rows, limits = [], (1 - specificity, sensitivity)
+    for start, stop in pairwise(cuts):
+        inside = (start <= times) & (times < stop)
+        design, heads = data._design.within(inside), event.happened[inside]
+        shares = [np.nan, 0, 1]
+        if inside.any():
+            shares = list(_of_coin(heads, design, confidence_level, critical_value, limits))
+        rows.append([start, stop, design.counts.sum(), design.counts @ heads, *shares])
+    return pd.DataFrame(
+        rows, columns=["start", "stop", "subjects", "positive", "prevalence", "low", "high"]
+    )
+
+
+def _of_coin(
+    heads: Bools,
+    design: Design,
+    level: float,
+    critical_value: float | None,
+    limits: tuple[float, float] = (0, 1),
+) -> Floats:
+    """Return the chance of heads and its likelihood interval, as shares of its possible range."""
     from scipy.optimize import brentq
 
-    p = np.average(heads, weights=design.totals)
-    effect = design.effect(heads.astype(float), may_gain=True)  # As R's survey package has it.
-    allowed = design.student(c) * effect / (2 * design.counts.sum())
+    best = np.clip(p := np.average(heads, weights=design.totals), *limits)
+    c = choose_critical_value(level, critical_value)
+    if critical_value is None and len(set(heads)) == 1:
+        c = rule_of_three(level)
+    allowed = np.inf
+    if design.n_clusters > 1 or not design.is_survey:
+        effect = design.effect(heads.astype(float), may_gain=True)  # As R's survey package has it.
+        allowed = design.student(c) * effect / (2 * design.counts.sum())
 
-    def excess(share: float) -> float:
-        return float(rel_entr(p, share) + rel_entr(1 - p, 1 - share) - allowed)
+    def loss(share: float) -> float:
+        return float(rel_entr(p, share) + rel_entr(1 - p, 1 - share))
 
-    ends = [brentq(excess, p, limit) if p != limit else p for limit in (0, 1)]
-    return np.array([p, *ends])
+    ends = [
+        brentq(lambda share: loss(share) - loss(best) - allowed, best, limit)
+        if loss(limit) - loss(best) > allowed
+        else limit
+        for limit in limits
+    ]
+    return np.asarray((np.array([best, *ends]) - limits[0]) / (limits[1] - limits[0]))
 
 
 def _squared_error_of_g(fit: MLEResult, axis: int, design: Design, c: float) -> float:

@@ -15,21 +15,23 @@ The point lies on the line when p is the maximiser.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from .._support.arrays import Floats, Ints
+from ..data.design import Design
 from ..estimators.mle import quiet_mle
 from ..estimators.result import MLEResult, require_fit
-from ..solver.incidence import Incidence
+from ..solver.incidence import ColumnsAt, Incidence
 from ..solver.newton import ascend
 from ..solver.ranks import close_ends, on_grid, useful_lines
 from ..solver.shapes import Rectangles
 from ..solver.sweep import Sweep, blocks_for
-from .targets import Target
+from .targets import Target, Valued
 
 # The bounds hold for any masses, so a solve that is cut short only makes them less tight.
 MAX_ITERATIONS = 200
@@ -43,13 +45,29 @@ class Masses(NamedTuple):
     points: Floats
     masses: Floats
 
-    def mean(self, target: Target) -> float:
+    def mean(self, target: Valued) -> float:
         """Return the mean of κ, once the masses are scaled to a distribution."""
         return float(self.masses @ target.values(self.points) / self.masses.sum())
 
-    def share(self, target: Target, upwards: bool) -> float:
+    def share(self, target: Valued, upwards: bool) -> float:
         """Return the mean of the favoured side: of κ if ``upwards``, and otherwise of 1 − κ."""
         return self.mean(target) if upwards else 1 - self.mean(target)
+
+
+class Fitted(Protocol):
+    """What a profile needs of a fit, whether its H comes from rectangles or is any matrix."""
+
+    design: Design
+    n: int
+    #: The P_i of each row, and the log-likelihood for each subject.
+    probabilities: Floats
+    maximum: float
+
+    def furthest_mle(self, target: Any, upwards: bool) -> Masses:
+        """Return the masses, placed so that they favour one side."""
+
+    def priced(self, target: Any, upwards: bool, start: Masses) -> "Priced":
+        """Put a price on a target, for solves that may begin at ``start``."""
 
 
 class Likelihood:
@@ -70,6 +88,10 @@ class Likelihood:
         values = target.values(corners.reshape(-1, 2)).reshape(4, -1)
         best = values.argmax(axis=0) if upwards else values.argmin(axis=0)
         return Masses(corners[best, np.arange(len(best))], self.mle.masses)
+
+    def priced(self, target: Target, upwards: bool, start: Masses) -> "Priced":
+        """Put a price on a target, on a lattice of its own."""
+        return Lattice(self, [target], upwards, start).priced(target)
 
 
 def require_maximum(fit: MLEResult) -> None:
@@ -138,16 +160,33 @@ class Lattice:
         self.rectangles = Rectangles(ranks, len(self.xs), len(self.ys))
         self.weights = self.rectangles.merge(likelihood.design.totals) / likelihood.n
 
+    def priced(self, target: Target) -> "Priced":
+        """Put a price on one of those targets."""
+        pieces, piece_heights = target.pieces(self.xs, self.ys)
+        sweep = Sweep(np.vstack((self.rectangles.ranks, pieces)), len(self.xs), len(self.ys))
 
-class PricedTarget:
-    """A function κ, whose mean the price pushes to the side of a lattice that was made for it."""
+        def search(heights: Floats, n_points: int, price: float) -> tuple[Ints, Floats]:
+            heights = np.append(heights, (1 - price) * piece_heights)
+            return sweep.maxima(heights, blocks_for(n_points), floor=1)
 
-    def __init__(self, lattice: Lattice, target: Target) -> None:
-        self.likelihood, self.target, self.upwards = lattice.likelihood, target, lattice.upwards
-        self.xs, self.ys = lattice.xs, lattice.ys
-        self.rectangles, self.weights = lattice.rectangles, lattice.weights
-        pieces, self.piece_heights = target.pieces(self.xs, self.ys)
-        self.sweep = Sweep(np.vstack((self.rectangles.ranks, pieces)), len(self.xs), len(self.ys))
+        H = partial(Incidence, self.rectangles), self.rectangles.group, self.weights
+        return Priced(self.likelihood, target, self.upwards, self.xs, self.ys, *H, search)
+
+
+class Priced(NamedTuple):
+    """A function κ on a grid, whose mean a price pushes to one side."""
+
+    likelihood: Fitted
+    target: Valued
+    upwards: bool
+    xs: Floats
+    ys: Floats
+    #: The matrix H, the row of it that each row of the data has, and the weights of its rows.
+    columns_at: ColumnsAt
+    rows: Ints
+    weights: Floats
+    #: As for the main loop, but given the price as well.
+    search: Callable[[Floats, int, float], tuple[Ints, Floats]]
 
     def _real(self, points: Ints) -> Floats:
         return np.column_stack((self.xs[points[:, 0]], self.ys[points[:, 1]]))
@@ -161,8 +200,7 @@ class PricedTarget:
         if not 0 < trial.discount < math.inf:
             return self.likelihood.probabilities
         masses = trial.found.masses / trial.found.masses.sum()
-        merged = Incidence(self.rectangles, self._on_grid(trial.found)).probabilities(masses)
-        return merged[self.rectangles.group]
+        return self.columns_at(self._on_grid(trial.found)).probabilities(masses)[self.rows]
 
     def solve(self, discount: float, start: Masses, accuracy: float) -> Trial:
         """Maximise at one price, until the line is within ``accuracy`` of the point, sideways."""
@@ -173,11 +211,10 @@ class PricedTarget:
             return price * kappa + (1 - kappa)
 
         def search(heights: Floats, n_points: int) -> tuple[Ints, Floats]:
-            heights = np.append(heights, (1 - price) * self.piece_heights)
-            return self.sweep.maxima(heights, blocks_for(n_points), floor=1)
+            return self.search(heights, n_points, price)
 
         points, tol = self._on_grid(start), accuracy * abs(1 - price)
-        steps = ascend(self.rectangles, self.weights, search, points, start.masses, tol, costs_at)
+        steps = ascend(self.columns_at, self.weights, search, points, start.masses, tol, costs_at)
         *_, last = islice(steps, MAX_ITERATIONS)
 
         found = Masses(self._real(last.points), last.masses)

@@ -9,11 +9,10 @@ profile falls to a given height, and a likelihood ratio comes from its height at
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._support.arrays import Floats
-from .priced import Lattice, Likelihood, PricedTarget, Trial
-from .targets import Target
+from .priced import Fitted, Lattice, Priced, Trial
 
 # The two bounds on an end, or on a statistic, must come this close.
 TOLERANCE = 1e-4
@@ -78,8 +77,8 @@ class Profile:
 
     def __init__(
         self,
-        likelihood: Likelihood,
-        target: Target,
+        likelihood: Fitted,
+        target: Any,
         upwards: bool,
         lattice: Lattice | None = None,
         neighbour: Trial | None = None,
@@ -96,10 +95,11 @@ class Profile:
         self.last_doubt = math.inf
 
     @cached_property
-    def problem(self) -> PricedTarget:
+    def problem(self) -> Priced:
         """What a trial solves. Many a question is answered by the MLE alone."""
-        lattice = self.lattice or Lattice(self.likelihood, [self.target], self.upwards, self.start)
-        return PricedTarget(lattice, self.target)
+        if self.lattice:
+            return self.lattice.priced(self.target)
+        return self.likelihood.priced(self.target, self.upwards, self.start)
 
     def furthest(self, critical_value: float) -> float:
         """Return the share beyond which the lines so far prove the statistic to be greater."""

@@ -4,20 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .._support.arrays import Floats
-from ..data.events import MARGINS, Which
-
-
-def on_margin(times: ArrayLike, axis: int) -> tuple[ArrayLike, ArrayLike]:
-    """Return the points (t, u) of a margin."""
-    return (times, math.inf) if axis == 0 else (math.inf, times)
-
-
-def on_path(times: ArrayLike, event: Which) -> tuple[ArrayLike, ArrayLike]:
-    """Return the points at which F gives an event's share, or for the first 1 − P(X > t, Y > u)."""
-    return (times, times) if event in ("first", "both") else on_margin(times, MARGINS.index(event))
 
 
 def quadrant_at(corner: Floats, survival: bool) -> Floats:

@@ -1,13 +1,13 @@
-"""Questions about independent samples, whose likelihood ratio statistics add up.
+"""The interval for a difference between two independent samples, whose statistics add up.
 
-Each is the least value of a convex function of one number. The lines above the profiles put a
-floor under that function. We go to the lowest point of the floor and solve there, which raises it,
-until some distributions that were found come close to it.
+The critical value is split between them in the way that reaches furthest, which is the least value
+of a convex function. The lines above the profiles put a floor under that function. We go to the
+lowest point of the floor and solve there, which raises it, until some distributions that were found
+come close to it.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,53 +15,6 @@ from .._support.arrays import Floats
 from ..data.design import Design
 from ..data.observations import Observations, pooled, with_totals
 from .profile import MAX_TRIALS, Bounds, Profile
-
-# The bounds on a sum of statistics must come this close, in decimals or, above 1, in digits.
-SUM_TOLERANCE = 1e-3
-
-
-class Valley(NamedTuple):
-    """Both sides of one profile, as a function of the mean θ of its target."""
-
-    down: Profile
-    up: Profile
-
-    def sides_at(self, theta: float) -> tuple[bool, bool]:
-        """Say whether θ lies below the MLE, and whether above."""
-        return 1 - theta > self.down.mle.share, theta > self.up.mle.share
-
-    def floor(self, theta: float) -> float:
-        """Return the least statistic that is possible by the trials so far."""
-        return max(self.down.floor(1 - theta), self.up.floor(theta))
-
-    def scores(self, theta: float) -> Floats:
-        """Return the scores of the rows at θ. Those of the side where it does not lie are 0."""
-        return self.down.scores(1 - theta) + self.up.scores(theta)
-
-    def ceiling(self, theta: float, tolerance: float) -> float:
-        """Solve, and return a statistic that some distribution achieves."""
-        below, above = (
-            self.down.statistic(1 - theta, tolerance),
-            self.up.statistic(theta, tolerance),
-        )
-        return max(below.inner, above.inner)
-
-
-def least_sum(valleys: Sequence[Valley]) -> tuple[Bounds, float]:
-    """Bound the least sum of the statistics at a common θ, and return that θ."""
-    # Below the first of these, no valley rises with θ, and above the second, none falls.
-    first = min(valley.up.mle.share for valley in valleys)
-    second = max(1 - valley.down.mle.share for valley in valleys)
-    if second <= first:
-        return Bounds(0, 0), first
-
-    def ceiling(theta: float, doubt: float) -> float:
-        return sum(valley.ceiling(theta, doubt / (4 * len(valleys))) for valley in valleys)
-
-    def floor(theta: float) -> float:
-        return sum(valley.floor(theta) for valley in valleys)
-
-    return _lowest(floor, ceiling, (first, second), SUM_TOLERANCE)
 
 
 def widest_split(

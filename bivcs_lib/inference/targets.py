@@ -20,11 +20,15 @@ TERMS = {"x": (1, 0, 0), "y": (0, 1, 0), "first": (0, 0, 1), "both": (1, 1, -1),
 AXES = {"x": [0], "y": [1], "first": [0, 1], "both": [0, 1], "lead": [0, 1]}
 
 
-class Target(Protocol):
-    """What the priced likelihood needs to know of κ."""
+class Valued(Protocol):
+    """Any κ."""
 
     def values(self, points: Floats) -> Floats:
         """Return κ at each point."""
+
+
+class Target(Valued, Protocol):
+    """One on the plane, with what a sweep needs to know of it."""
 
     def lines(self, boxes: Floats, axis: int, upwards: bool) -> Floats:
         """Return the grid lines, besides the MLE's, that let the mean move up, or else down."""

@@ -17,5 +17,5 @@ Start from ``plane`` and ``problem``, which run all this, and then read in this 
 That is the whole path, in a thousand lines. The rest can be skipped. ``ties`` and ``canonical``
 choose one maximiser where there are many. ``shapes`` sorts the rectangles for the special cases in
 ``fast``, and ``capacity`` refuses what is too large. ``listing`` stands apart: it lists all maximal
-intersections, which the solver never needs.
+intersections, which the solver never needs. ``dense`` lets the same loop run on any matrix H.
 """

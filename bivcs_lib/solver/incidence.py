@@ -6,12 +6,28 @@ that reach its right side, and from the other rectangles. Nothing is ever found 
 rounded numbers, so tiny probabilities keep their relative accuracy.
 """
 
+from collections.abc import Callable
+from typing import Protocol
+
 import numpy as np
 
 from .._support.arrays import Floats, Ints
 from .fast import other_masses, other_pairs, quadrant_products
 from .fast.matrices import add_transpose
 from .shapes import Rectangles, find_slots, sort_points
+
+
+class Columns(Protocol):
+    """What the main loop needs of H, at the points in use."""
+
+    def probabilities(self, masses: Floats) -> Floats:
+        """Return Hp."""
+
+    def gram(self, amounts: Floats) -> Floats:
+        """Return H' diag(amounts) H."""
+
+
+ColumnsAt = Callable[[Ints], Columns]
 
 
 class Incidence:

@@ -8,6 +8,9 @@ The gradient of φ is D − 1, and its Hessian is −Q = −H' diag(w / P²) H.
 For the MLE that is all. The confidence intervals of chapter 11 give the points different positive
 *costs*, and the second term becomes Σ cost_j p_j. Then the gradient is D − cost, and it is the
 total cost that is 1, not the total mass. The loop is the same.
+
+Nor does it know of rectangles. It asks for products with the columns of H at some points, and for a
+search of D. ``incidence`` and ``sweep`` answer for rectangles, and ``dense`` for any matrix.
 """
 
 from collections.abc import Callable, Iterator
@@ -19,12 +22,11 @@ from .._support.arrays import Bools, Floats, Ints
 from .._support.progress import pulse
 from .capacity import check_points
 from .fast.anchors import Anchors, anchored_step, find_anchors
-from .incidence import Incidence
+from .incidence import Columns, ColumnsAt
 from .jit import kernel
 from .quadratic import Quadratic, Step, newton_step
 from .ranks import index_among
 from .reduction import RIDGES
-from .shapes import Rectangles
 
 # A step must gain this share of what its slope promises (Armijo's rule).
 SUFFICIENT_GAIN = 0.1
@@ -69,7 +71,7 @@ def equal_costs(points: Ints) -> Floats:
 
 
 def ascend(
-    rectangles: Rectangles,
+    columns_at: ColumnsAt,
     weights: Floats,
     search: Search,
     points: Ints,
@@ -81,10 +83,11 @@ def ascend(
 
     The starting points must be distinct and meet every rectangle.
     """
-    anchors, order = find_anchors(rectangles, points)
-    n_anchors = len(anchors.single) if anchors else 0
-    points, masses = points[order], masses[order]
-    incidence, costs = Incidence(rectangles, points), costs_at(points)
+    anchors, order = find_anchors(incidence := columns_at(points))
+    if n_anchors := len(anchors.single) if anchors else 0:
+        points, masses = points[order], masses[order]
+        incidence = columns_at(points)
+    costs = costs_at(points)
     while True:
         masses = masses / (costs @ masses)  # Of all their multiples, φ is greatest for this.
         probabilities = incidence.probabilities(masses)
@@ -104,7 +107,7 @@ def ascend(
         # Step 3: add points.
         candidates = _shortlist(candidates, values, room=n_free + SPARE_ROOM)
         points, masses = with_candidates(points, masses, candidates)
-        incidence, costs = Incidence(rectangles, points), costs_at(points)
+        incidence, costs = columns_at(points), costs_at(points)
 
         # Step 4: a Newton step, shortened if need be.
         quadratic = Quadratic(incidence, masses, costs, heights, heights / probabilities)
@@ -129,7 +132,7 @@ def _steps(quadratic: Quadratic, anchors: Anchors | None, threshold: float) -> I
         yield newton_step(quadratic, threshold, ridge)
 
 
-def _move(incidence: Incidence, masses: Floats, step: Step, length: float) -> Floats:
+def _move(incidence: Columns, masses: Floats, step: Step, length: float) -> Floats:
     """Take a step, and remove the dust, unless that would leave some rectangle with no mass."""
     moved = masses + length * step.change
     cleaned = without_dust(masses, moved, step.stiffness)

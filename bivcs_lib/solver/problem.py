@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from .._support.phrases import count_of
 from .._support.progress import progress_line, progress_to, tell
 from .._support.threads import one_thread
 from .capacity import MAX_TIES
+from .incidence import Incidence
 from .newton import Iterate, ascend
 from .ranks import index_among, on_grid
 from .shapes import Rectangles
@@ -81,7 +83,8 @@ class Problem(ABC):
         tol = positive_number("tol", tol)
         max_iterations = whole_number("max_iterations", max_iterations, least=0)
         aim = min(tol, GAP_PER_WEIGHT * self.weights.min()) if tol <= TOLERANCE else tol
-        iterates = ascend(self.rectangles, self.weights, self.search, *self.start(), aim)
+        columns_at = partial(Incidence, self.rectangles)
+        iterates = ascend(columns_at, self.weights, self.search, *self.start(), aim)
         n_certified = 0
         with one_thread(), progress_to(progress is None), progress_line("fitting the MLE"):
             for n_iterations, iterate in enumerate(iterates):

@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 from .._support.arrays import Floats
 from .capacity import warn_if_slow
-from .incidence import Incidence
+from .incidence import Columns
 from .reduction import reduce_support
 
 
 class Quadratic(NamedTuple):
     """What the approximation at some masses is made of."""
 
-    incidence: Incidence
+    incidence: Columns
     #: For each point.
     masses: Floats
     costs: Floats

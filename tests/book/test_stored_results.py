@@ -17,6 +17,7 @@ N_DESIGNS |= {"selection": len(smoothing.DESIGNS), "independence": FIRST, "copul
 N_DESIGNS |= dict.fromkeys(("edge_hits", "edge_widths", "edge_large"), FIRST)
 N_DESIGNS |= dict.fromkeys(("means", "group_size", "group_power", "group_hits"), FIRST)
 N_DESIGNS |= {"edge_levels": 2, "means_large": FIRST, "infection": FIRST}
+N_DESIGNS |= dict.fromkeys(("ratios", "ratio_clusters", "delay_hits"), FIRST)
 N_DESIGNS |= {name: FIRST for name in tool.STUDIES if name.startswith("survey")}
 # The plain fit of 1,600 right-censored pairs has too many ties for its masses to be canonical.
 # A sample of the study of bandwidths costs hundreds of estimates.
@@ -38,7 +39,7 @@ def tolerance(name, stored):
         return 0.0005 + 2 * TOLERANCE
     if name == "wilks":
         return 0.0005 + TOLERANCE * np.maximum(stored, 1)
-    is_rounded = name in ("resampling", "selection", "independence", "size")
+    is_rounded = name in ("resampling", "selection", "independence", "size", "delay_hits")
     return 0.0005 + 1e-7 if is_rounded else 1.1e-5
 
 

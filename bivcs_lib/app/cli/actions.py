@@ -6,15 +6,14 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ... import margin_table
 from ..._support.context import setting
 from ..._support.progress import progress_to, tell
 from ..._support.remark import wording
-from ...inference.margins import margin_table
-from ..analysis import Analyses, Analysis, analyse
-from ..groups import split
+from ..analysis import Analysis, Sample, analyse, split
 from ..reading.files import read_either
 from ..settings import settings_from_text
-from ..wording import in_command, rules_from_text
+from ..wording import groups_from_text, in_command, rules_from_text
 from .options import check
 from .output import margins_csv, masses_csv, write_all
 
@@ -33,8 +32,8 @@ def run(options: argparse.Namespace) -> str:
 
 
 def _run(options: argparse.Namespace) -> str:
-    rules = rules_from_text(vars(options), by=list(dict.fromkeys(options.by or ())))
-    groups = split(read_either(options.file, rules), rules.by)
+    rules = rules_from_text(vars(options))
+    groups = split(read_either(options.file, rules), groups_from_text(vars(options)))
     is_report = options.command == "report"
     settings = settings_from_text(
         vars(options),
@@ -43,80 +42,87 @@ def _run(options: argparse.Namespace) -> str:
         scale=options.scale,
         n_jobs=options.jobs,
     )
-    analyses = analyse(groups, settings)
+    analysis = analyse(groups, settings)
     del groups
-    return _report(analyses, options) if is_report else _fit(analyses.whole, options)
+    return _report(analysis, options) if is_report else _fit(analysis, options)
 
 
 def _fit(analysis: Analysis, options: argparse.Namespace) -> str:
-    fit, medians = analysis.fit, []
+    sample, fit, medians = analysis.whole, analysis.whole.fit, []
     contents = {options.output: masses_csv(fit)} if options.output else {}
-    contents |= _plot_and_table(analysis, options)
+    contents |= _plot_and_table(sample, options)
     # These cost several fits, so only those who have asked for intervals wait for them.
     if options.table or (options.plot and options.resamples != 0):
-        medians = analysis.medians()
-    summary = fit._summary(most=None, medians=medians).text()
+        medians = sample.medians()
+    summary = str(fit.summary(most=None, medians=medians))
     if options.smooth:
-        summary += f"\n\n{analysis.smooth}"
+        summary += f"\n\n{sample.smooth}"
+    for axis in range(fit.data.n_events) if options.adjust else ():
+        summary += f"\n\n{analysis.model(axis)}"
     write_all(contents)
     return summary
 
 
-def _report(analyses: Analyses, options: argparse.Namespace) -> str:
+def _report(analysis: Analysis, options: argparse.Namespace) -> str:
     from ..report.assembly import report  # Matplotlib takes long to load.
 
-    page = report(analyses, f"Report on {options.file.name}", lambda line: tell(f"bivcs: {line}"))
+    page, opening = report(
+        analysis, f"Report on {options.file.name}", lambda line: tell(f"bivcs: {line}")
+    )
     contents = {options.output: page.encode(errors="replace")}
     if options.by:
-        contents |= _for_each_group(analyses, options)
+        contents |= _for_each_group(analysis, options)
     else:
-        contents |= _plot_and_table(analyses.whole, options)
+        contents |= _plot_and_table(analysis.whole, options)
     write_all(contents)
-    return f"{analyses.whole.data}\nWrote {options.output}"
+    return "\n".join([str(analysis.whole.data), "", *opening, f"Wrote {options.output}"])
 
 
-def _plot_and_table(analysis: Analysis, options: argparse.Namespace) -> dict[Path, bytes]:
-    contents = {options.plot: _image(analysis, options)} if options.plot else {}
+def _plot_and_table(sample: Sample, options: argparse.Namespace) -> dict[Path, bytes]:
+    contents = {options.plot: _image(sample, options)} if options.plot else {}
     if options.table:
-        contents[options.table] = margins_csv(_table(analysis, options))
+        contents[options.table] = margins_csv(_table(sample, options))
     return contents
 
 
-def _for_each_group(analyses: Analyses, options: argparse.Namespace) -> dict[Path, bytes]:
+def _for_each_group(analysis: Analysis, options: argparse.Namespace) -> dict[Path, bytes]:
     import pandas as pd
 
     from ..report.differences import groups_figure
 
-    contents = {options.plot: _saved(groups_figure(analyses), options)} if options.plot else {}
+    contents = {options.plot: _saved(groups_figure(analysis), options)} if options.plot else {}
     if options.table:
-        tables = {title: _table(group, options) for title, group in analyses.groups.items()}
+        tables = {
+            title: _table(group, options)
+            for title, group in (analysis.groups or {"": analysis.whole}).items()
+        }
         table = pd.concat(tables, names=["group"]).reset_index("group")
         contents[options.table] = margins_csv(table)
     return contents
 
 
-def _table(analysis: Analysis, options: argparse.Namespace) -> "pd.DataFrame":
+def _table(sample: Sample, options: argparse.Namespace) -> "pd.DataFrame":
     smooth = None
-    if options.smooth and not analysis.too_small:
-        smooth = analysis.smooth
+    if options.smooth and not sample.too_small:
+        smooth = sample.smooth
     return margin_table(
-        analysis.fit,
-        analysis.settings.table_times,
+        sample.fit,
+        sample.settings.table_times,
         smooth=smooth,
         cautions=True,
         n_jobs=options.jobs,
     )
 
 
-def _image(analysis: Analysis, options: argparse.Namespace) -> bytes:
+def _image(sample: Sample, options: argparse.Namespace) -> bytes:
     import matplotlib  # It takes long to load, so only a plot waits for it.
 
     matplotlib.use("agg")
     from ...display import plot_overview
 
     figure = plot_overview(
-        analysis.fit,
-        smooth=analysis.smooth if options.smooth else None,
+        sample.fit,
+        smooth=sample.smooth if options.smooth else None,
         n_resamples=options.resamples,
         rng=0,
         n_jobs=options.jobs,

@@ -18,7 +18,7 @@ class _Once(argparse.Action):
 
     def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
         given = vars(options).setdefault("_given", {})
-        if self.dest in given and self.dest in ("columns", "codes", "unbounded"):
+        if self.dest in given and self.dest in ("columns", "codes", "unbounded", "adjust"):
             value = given[self.dest] = f"{given[self.dest]},{value}"
         if given.setdefault(self.dest, value) != value:
             parser.error(f"{flag} is given twice, with different values")
@@ -48,7 +48,7 @@ def parser() -> argparse.ArgumentParser:
     )
     fit.set_defaults(by=None, window=None, categories="auto")
 
-    about = "Write the whole analysis of such a file as one web page that needs nothing else."
+    about = "Write the analysis of such a file as one web page that needs nothing else."
     report = commands.add_parser("report", help=about, description=about)
     report.add_argument(
         "-o", "--output", type=Path, default="report.html", metavar="HTML", help="or report.html"
@@ -57,11 +57,13 @@ def parser() -> argparse.ArgumentParser:
         "--by",
         action="append",
         metavar="COLUMN",
-        help="compare its groups, side by side on the page, in --table and in --plot; repeat it "
+        help="compare its groups, on the page, in --table and in --plot; repeat it "
         "to cross several columns",
     )
     report.add_argument(
-        "--window", metavar="START,STOP", help="for means; by default where subjects are enough"
+        "--window",
+        metavar="START,STOP",
+        help="add the mean times within it, and use it for the lead",
     )
     report.add_argument(
         "--categories",
@@ -106,6 +108,7 @@ def _add_fitting_options(parser: argparse.ArgumentParser) -> None:
         choices=["linear", "log"],
         help="of time, for --smooth; by default auto chooses, and a bandwidth is linear",
     )
+    add("--adjust", metavar="A,B,...", help="columns for adjusted hazard ratios, such as age,urban")
     add("--table", type=Path, metavar="CSV", help="write the margins with 95%% intervals")
     add("--plot", type=Path, metavar="IMAGE", help="draw the fit, with 95%% likelihood bands")
     add(

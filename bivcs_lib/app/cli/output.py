@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...estimators.result import MLEResult
+from ... import MLEResult
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,11 +15,11 @@ from ..._support.progress import progress_to
 from ..._support.remark import wording
 from ...data.rules import Rules
 from ...display.widgets import load_widgets, show_widgets
-from ..analysis import Analyses, analyse
-from ..groups import split
+from ..analysis import Analysis, analyse, split
 from ..reading.files import read_either
 from ..reading.headers import Header
 from ..report.assembly import report
+from ..wording import groups_from_text
 from .controls import Controls
 from .fields import in_form
 from .preview import previews
@@ -33,6 +33,8 @@ TOO_LARGE = (
     "has over 10 MB, which is more than Jupyter lets through. Save it without the columns that "
     "you do not need, or drag it into Jupyter's file browser and read it in a cell of code."
 )
+STALE = "That report was made before your last change. Press the button for a new one."
+STOPPED = "Stopped. Change an option, or press the button, to go on."
 
 
 def upload_form() -> None:
@@ -54,7 +56,11 @@ class _Form:
         self.too_large = widgets.Text(layout={"display": "none"})
         self.controls = Controls()
         self.button = widgets.Button(description="Make the report")
-        self.status, self.preview, self.report, self.result = (widgets.HTML() for _ in range(4))
+        self.status, self.fault, self.report, self.preview, self.result = (
+            widgets.HTML() for _ in range(5)
+        )
+        #: The link to the last report, and the options with which it was made.
+        self.link, self.made_with = "", dict[str, Any]()
         self.name, self.content, self.sheets = "", b"", {"": Header()}
         # While the form sets its own controls, it does not answer them.
         self.is_setting = False
@@ -63,10 +69,11 @@ class _Form:
         self.too_large.observe(self._refuse_file, "value")
         for control in self.controls.each.values():
             control.observe(self._answer, "value")
-        self.button.on_click(lambda _: self._fill(self.report, self._report_link))
-        top = [self.file, widgets.HTML(LIMIT), self.status, self.preview, *self.controls.children]
+        self.button.on_click(self._make_report)
+        # Nothing that changes lies above the buttons, so they cannot move away from under a click.
+        top = [self.file, self.button, widgets.HTML(LIMIT), self.status, self.fault, self.report]
         hidden = [self.too_large, self._size_check()]
-        self.children = [*top, self.button, self.report, self.result, *hidden]
+        self.children = [*top, self.preview, *self.controls.children, self.result, *hidden]
         self._refit()
 
     def _size_check(self) -> Any:
@@ -91,7 +98,7 @@ class _Form:
 
     def _open_file(self) -> None:
         self.is_setting = True
-        self.result.value, self.report.value, self.button.disabled = "", "", True
+        self.result.value, self.link = "", ""
         encoding = self.controls.each["encoding"].value.strip() or None
         try:
             with setting(wording, in_form):
@@ -106,7 +113,7 @@ class _Form:
         if name := self.too_large.value:
             self.status.value, self.preview.value = alert(f"{name} {TOO_LARGE}"), ""
             # Emptied, these two notice even the same file again.
-            self.too_large.value, self.file.value = "", ()
+            self.too_large.value, self.file.value, self.link = "", (), ""
             self._refit()
 
     def _take_sheet(self) -> None:
@@ -129,30 +136,52 @@ class _Form:
             self._refit()
 
     def _refit(self) -> None:
-        """Withdraw the fit and its report, and show the one for the present file and options."""
-        self.result.value, self.report.value, self.button.disabled = "", "", True
-        self.controls.arrange()
-        if self.file.value and self.preview.value:
-            if request := self.controls.request():
-                self.result.value = paragraph(request)
-            else:
-                self._fill(self.result, self._fit)
+        """Withdraw the fit, and show the one for the present file and options.
 
-    def _fill(self, box: Any, work: Callable[[], str]) -> None:
+        The button stays alive meanwhile, since the click that leaves a box may be meant for it.
+        """
+        self.result.value = self.fault.value = ""
+        self.button.disabled = not (self.file.value and self.preview.value)
+        self.controls.arrange()
+        self._offer_report()
+        if not self.button.disabled:
+            self.result.value = self._work(self.result, self._fit)
+
+    def _make_report(self, _: object) -> None:
+        """A second click arrives only after the first is done, and then finds nothing to do."""
+        if not (self.link and self.made_with == self.controls.values()):
+            self.fault.value, self.link, self.made_with = "", "", self.controls.values()
+            link = self._work(self.report, self._report_link)
+            self.link = "" if self.fault.value else link
+            self._offer_report()
+
+    def _offer_report(self) -> None:
+        is_stale = self.link and self.made_with != self.controls.values()
+        self.report.value = self.link + alert(STALE) * bool(is_stale)
+
+    def _work(self, box: Any, work: Callable[[], str]) -> str:
+        """Show the progress in a box. Return the result, or a fault, which goes to the top too."""
+
         def show(line: str) -> None:
             box.value = paragraph(line)
 
-        box.value, self.button.disabled = paragraph(f"Fitting {self.name}…"), True
+        if request := self.controls.request():
+            self.fault.value = paragraph(request)
+            return ""
+        show(f"Fitting {self.name}…")
         try:
             with progress_to(show), setting(wording, self.controls.wording()):
-                box.value, self.button.disabled = work(), False
+                return work()
+        except KeyboardInterrupt:
+            self.fault.value = paragraph(STOPPED)
         except Exception as error:  # Jupyter would hide it in a log.
-            box.value = alert(f"{self.name}: {error}")
+            self.fault.value = alert(f"{self.name}: {error}")
+        return str(self.fault.value)
 
-    def _analyse(self, for_report: bool) -> Analyses:
+    def _analyse(self, for_report: bool) -> Analysis:
         rules, settings = self.controls.rules(), self.controls.settings()
         data = read_either(io.BytesIO(self.content), rules)
-        return analyse(split(data, rules.by if for_report else []), settings)
+        return analyse(split(data, groups_from_text(self.controls.values()) * for_report), settings)
 
     def _fit(self) -> str:
         return fit_html(self.name, self._analyse(for_report=False).whole)
@@ -161,5 +190,5 @@ class _Form:
         def tell(step: str) -> None:
             self.report.value = paragraph(f"{step}…")
 
-        page = report(self._analyse(for_report=True), f"Report on {self.name}", tell)
+        page, _ = report(self._analyse(for_report=True), f"Report on {self.name}", tell)
         return download_html(self.name, page)

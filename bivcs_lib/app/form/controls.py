@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import partial
-from html import escape
 from typing import Any, get_args
 
 from ..._support.context import setting
+from ..._support.markup import render
 from ..._support.remark import Wording, wording
 from ...data.rules import OPTIONS, Rules
 from ...display.widgets import load_widgets
@@ -38,7 +38,7 @@ class Controls:
         self.each = {name: _control(name) for name in FIELDS}
         self.rows = {}
         for name, control in self.each.items():
-            line = widgets.HTML(f"<small>{escape(FIELDS[name].help)}</small>")
+            line = widgets.HTML(render("<small>{{ line }}</small>", line=FIELDS[name].help))
             self.rows[name] = widgets.HBox([control, line], layout={"flex_flow": "row wrap"})
         first, *rest = (widgets.VBox([self.rows[k] for k in names]) for names in SECTIONS.values())
         self.children = [first, widgets.Accordion(rest, titles=list(SECTIONS)[1:])]
@@ -64,7 +64,8 @@ class Controls:
         self.each["sheet"].value = self.untouched["sheet"] = sheets[0]
 
     def offer_columns(self, names: Sequence[str]) -> None:
-        """List these columns in each menu, and pick those that have the standard names."""
+        """List these columns in each menu. Keep the user's picks, or else take standard names."""
+        picks = {k: v for k, v in self.values().items() if v != self.untouched[k]}
         self.names = list(dict.fromkeys(name for name in names if name.strip()))
         simple = Counter(map(simplify, names))
         unique = {simplify(name): name for name in names if simple[simplify(name)] == 1}
@@ -72,7 +73,8 @@ class Controls:
             menu = self.each[ours]
             menu.options = ["", *[NO_COLUMN] * (ours in OPTIONAL), *self.names]
             standard = unique.get(simplify(ours)) or unique.get(simplify(SHORT.get(ours, ours)), "")
-            menu.value = self.untouched[ours] = standard if ours in (*MAIN, "count") else ""
+            self.untouched[ours] = standard if ours in (*MAIN, "count") else ""
+            menu.value = picks[ours] if picks.get(ours) in menu.options else self.untouched[ours]
         # As in a file that is read without the form, only the first two layouts go by their names.
         usual, menu = list(SHAPES)[:2], self.each["layout"]
         if menu.value in usual and self._lacking(menu.value):
@@ -114,7 +116,6 @@ class Controls:
             typed,
             columns=columns,
             closed=ENDS[self.each["closed"].value] if "L1" in columns else "right",
-            by=[typed["by"]] if typed["by"] else [],
         )
 
     def settings(self) -> Settings:

@@ -55,6 +55,7 @@ SECTIONS = {
         "status2": About("Status for Y", "As for X."),
         **_options("missing", "codes"),
         "by": About("Groups", "A column such as sex, whose groups the report compares."),
+        "adjust": About("Adjust for", "Columns such as age,urban, for adjusted hazard ratios."),
         "names": About("Names of the events", "Such as measles,mumps, with X first."),
         "time_name": About("Name of the time axis", "Such as age."),
         "time_unit": About("Unit of the time axis", "Such as years. It converts nothing."),
@@ -81,7 +82,9 @@ SECTIONS = {
     "Rarer options": {
         **_options("unbounded", "decimal", "near_ties", "encoding"),
         "coarsen": About("Coarsen exact times", "Even where the MLE needs no grid."),
-        "window": About("Window for means", "Two times, such as 0,40, for the report's means."),
+        "window": About(
+            "Window for means", "Two times, such as 0,40, which add means to the report."
+        ),
         "categories": About("Categories", "The event that is no time, but a cause or the like."),
         "scale": About("Scale for smoothing", "Of time, for the report's smooth curves."),
     },

@@ -70,14 +70,14 @@ def locate(header: Sequence[object], n_rows: int, rules: Rules) -> dict[str, int
     _settle_counts(layout, header, rules)
     if isinstance(rules.origin, str) and simplify(rules.origin) in simple:
         layout["origin"] = rules.origin
-    layout |= {f"covariate {name}": name for name in rules.by}
+    layout |= {f"covariate {name}": name for name in rules.covariates}
 
     positions = {}
     for ours, theirs in layout.items():
         if theirs is None:
             continue
         alike = [k for k, plain in enumerate(simple) if plain == simplify(theirs)]
-        if len(alike) > 1 and theirs in (*_given(rules).values(), rules.origin, *rules.by):
+        if len(alike) > 1 and theirs in (*_given(rules).values(), rules.origin, *rules.covariates):
             alike = [k for k in alike if header[k] == theirs] or alike
         if not alike:
             raise ValueError(f"there is no column {theirs!r}, among {roles.listed(header, 30)}")

@@ -1,8 +1,7 @@
-"""The whole analysis as one web page.
+"""The analysis as one web page: the results in a few sentences, and then a section for each.
 
-``brief``, ``subjects``, ``each_event``, ``differences``, ``joint``, ``association`` and ``methods``
-each write a part, in the blocks that ``page`` turns into HTML. ``axes`` has what the groups share,
-``staircases`` the curves with their bands, and ``assembly`` puts the parts in order.
+``events`` asks the questions about each event, and ``pairs`` those about both. They write in the
+terms of ``words``, and in the blocks that ``page`` turns into HTML. ``assembly`` puts it together.
 """
 
 from .assembly import html_report

@@ -1,65 +1,26 @@
-"""The parts of a report in order, each for every group, with the main results at the top."""
+"""The questions of a report in order, with the answers at the top, and each caution once."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Literal, NamedTuple
+from importlib.metadata import version
+from typing import Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from ... import ConvergenceWarning, NotApplicable, Observations, Remark
 from ..._support.context import setting
-from ..._support.errors import ConvergenceWarning, NotApplicable, gathered
+from ..._support.errors import gathered
 from ..._support.progress import progress_line, progress_to, tell
-from ...data.events import inspected_together
-from ...data.observations import Observations
-from ...estimators.smooth_result import SMLEResult
-from ...estimators.smoothed_mle import Scale
-from ..analysis import Analyses, Analysis, analyse
+from ..._support.remark import caution, say
+from ..analysis import Analysis, analyse
 from ..settings import Categories, Settings
-from .association import ORDER, RELATED, association_card, order_card
-from .axes import TimeAxis, time_axis
-from .brief import brief_card
-from .differences import DIFFER, difference_card
-from .each_event import INTRO, RATES, margin_card, rates_card
-from .joint import DIAGONAL, ONE_TIME, PLANE, diagonal_card, plane_card
-from .methods import methods_section
-from .page import Card, Section, Text, html
-from .staircases import Staircase
-from .subjects import common_remarks, on_names, subjects_card
-
-# Writes a card when it is called, and has this title.
-CardPlan = tuple[str, Callable[[], Card]]
-
-
-class SectionPlan(NamedTuple):
-    """A section that is still to be written."""
-
-    title: str
-    intro: Sequence[Text]
-    rows: Sequence[Sequence[CardPlan]]
-
-
-class Steps:
-    """Tells how far the work has come, and makes a part that fails say why."""
-
-    def __init__(self, total: int, progress: bool | Callable[[str], object]) -> None:
-        self.total, self.done, self.progress = total, 0, progress
-
-    def card(self, what: str, title: str, write: Callable[[], Card]) -> Card:
-        """Announce the next step, write its card, and put on it any warning of its intervals."""
-        self.done += 1
-        line = f"[{self.done}/{self.total}] {', '.join(filter(None, (what, title)))}"
-        if self.progress:
-            (self.progress if callable(self.progress) else tell)(line)
-        warnings: list[Warning] = []
-        with progress_line(line), setting(gathered, warnings):
-            try:
-                card = write()
-            except NotApplicable as error:
-                card = Card([Text(f"This part does not apply: {error}.", "absent")])
-        # The other kind of warning repeats a remark on the data.
-        messages = dict.fromkeys(str(w) for w in warnings if isinstance(w, ConvergenceWarning))
-        cautions = [Text(f"Caution: {message}", "caution") for message in messages]
-        return Card([*card.blocks, *cautions], title)
+from .differences import who_earlier
+from .each_event import how_fast, how_many
+from .page import Answer, Listing, html
+from .pairs import always_first, by_cause, how_far_apart, how_long_after, related
+from .words import Timeline, listed, where
 
 
 def html_report(
@@ -71,43 +32,50 @@ def html_report(
     time_unit: str | None = None,
     times: ArrayLike | None = None,
     window: ArrayLike | None = None,
+    adjust: Sequence[str] = (),
     categories: Categories = "auto",
     bandwidth: ArrayLike | Literal["auto"] = "auto",
-    scale: Scale | None = None,
+    scale: Literal["auto", "linear", "log"] | None = None,
     n_jobs: int | None = None,
     progress: bool | Callable[[str], object] = True,
 ) -> str:
-    """Return the whole analysis as a web page that needs no other file, as ``bivcs report`` does.
+    """Return the analysis as a web page that needs no other file, as ``bivcs report`` does.
 
-    It opens with the main results, in sentences that each have an interval, a unit and a sample
-    size. Then come the data with every note, each event with its band and median, the comparison of
-    groups, the force of infection, the first event and both, the association, the order, and the
-    methods. A part that does not apply says why. Data for which the MLE is inconsistent are
-    coarsened first, all groups on one grid, and the page says so. The same data give the same page.
+    It opens with at most six sentences for an abstract, and any cautions. Each question then has
+    at most one figure and one table: how many have had each event, whether the groups differ, the
+    force of infection if the time is an age, the association, and the order if the data settle it.
+    If X always comes first, the delay replaces the last two. How the data were read, and the
+    methods, are folded.
 
-    The page shows the first five rows of each group, so mind who may see those.
+    Data for which the MLE is inconsistent are coarsened first, all groups on one grid. The same
+    data give the same page.
 
     Parameters
     ----------
     data : Observations, or a mapping from titles to them
-        The groups of a mapping are fitted apart, stand side by side, and are compared with the
-        first. One with fewer than five subjects takes no part in that.
+        The groups of a mapping are fitted apart, share a figure, and are compared with the first.
+        One with fewer than five subjects takes no part in that.
     title : str
     names : sequence of str, optional
         Of the events, such as ``("measles", "mumps")``.
     time_name, time_unit : str, optional
         Such as ``"age"`` and ``"years"``. They are labels, and convert nothing.
     times : array_like, optional
-        Up to 20 times for the tables. They also divide the bands of the force of infection.
+        Up to 20 times for the tables. With one inspection each, they divide the bands.
     window : (start, stop), optional
-        For restricted means, the lead and the differences between groups. By default it runs from
-        the first inspection, or from 0 if that is near, until fewer than 20 subjects are left.
+        Adds the restricted means and their differences between groups, and serves the lead. That
+        runs by default from the first inspection, or from 0 if that is near, until fewer than 20
+        subjects are left.
+    adjust : sequence of str
+        Covariates that were read with the data, for which the groups' hazard ratios are adjusted.
+        With no groups, the opening gives the ratio of the first. Subjects who lack a value are
+        left out of that model, with a note.
     categories : {"auto", "none", "x", "y"}
         The event that is no time, but something like a cause of failure. ``"auto"`` takes one for
         such if it alone has at most four whole values, some exact and none censored.
     bandwidth, scale
-        For the smooth curves, as for :func:`~bivcs_lib.smle`. The scale is by default chosen with
-        an automatic bandwidth, and linear with any other.
+        For the smooth curve of a figure with no groups, as for :func:`~bivcs_lib.smle`. The scale
+        is by default chosen with an automatic bandwidth, and linear with any other.
     n_jobs : int, optional
         As for :func:`~bivcs_lib.likelihood_interval`.
     progress : bool or callable
@@ -122,107 +90,144 @@ def html_report(
     Examples
     --------
     >>> import bivcs_lib as bivcs
-    >>> page = html_report(bivcs.datasets.betensky_finkelstein(), progress=False)
-    >>> "In most subjects CMV comes before MAC" in page
+    >>> page = html_report(bivcs.datasets.mice(), adjust=["environment"], progress=False)
+    >>> "is germ-free was 2.14 times" in page
     True
     """
+    words = {"names": names, "time_name": time_name, "time_unit": time_unit}
     settings = Settings(
-        "if needed",
-        bandwidth,
-        scale,
-        names,
-        time_name,
-        time_unit,
-        times,
-        window,
-        categories,
-        n_jobs,
+        bandwidth=bandwidth,
+        scale=scale,
+        times=times,
+        window=window,
+        adjust=[adjust] if isinstance(adjust, str) else adjust,
+        categories=categories,
+        n_jobs=n_jobs,
+        **words,  # type: ignore[arg-type]
     )
     with progress_to(progress):
-        return report(analyse(data, settings), title, progress)
+        return report(analyse(data, settings), title, progress)[0]
 
 
-def report(analyses: Analyses, title: str, progress: bool | Callable[[str], object]) -> str:
-    """Write the page. The caller's ``working`` block says how each step is coming on."""
-    whole, groups = analyses.whole, analyses.groups
-    axes = [time_axis(whole, axis) for axis in range(whole.data.n_events)]
-    staircases = [{name: Staircase(g, axis) for name, g in groups.items()} for axis in axes]
-    of_all = [Staircase(whole, axis) for axis in axes]
-    if len(groups) == 1:
-        of_all = [each for by_group in staircases for each in by_group.values()]
-
-    parts = [*_parts_on_each(analyses, staircases, axes), *_parts_on_both(analyses, axes)]
-    steps = Steps(1 + sum(len(row) for part in parts for row in part.rows), progress)
-    brief = steps.card("the main results", "", partial(brief_card, analyses, of_all))
-    sections = [
-        Section(name, intro, [[steps.card(name.lower(), *plan) for plan in row] for row in rows])
-        for name, intro, rows in parts
+def report(
+    analysis: Analysis, title: str, progress: bool | Callable[[str], object]
+) -> tuple[str, list[str]]:
+    """Return the page, and its opening sentences."""
+    data, fit, answers = analysis.whole.data, analysis.whole.fit, []
+    lines = [Timeline.of(data, axis) for axis in range(data.n_events)]
+    questions = list(_questions(analysis, lines))
+    warnings: list[Warning] = []
+    for k, (name, ask) in enumerate(questions, start=1):
+        step = f"[{k}/{len(questions)}] {name}"
+        if progress:
+            (progress if callable(progress) else tell)(step)
+        with progress_line(step), setting(gathered, warnings):
+            answers.append(ask())
+    remarks = [*analysis.remarks, *(remark for answer in answers for remark in answer.remarks)]
+    # The other kinds of warning repeat a remark on the data.
+    remarks += [caution("bounds", str(w)) for w in warnings if isinstance(w, ConvergenceWarning)][
+        :1
     ]
-    remarks = [*common_remarks(analyses), *common_remarks(analyses, own=True)]
-    notes = [*on_names(whole, axes), *(text for text in remarks if text.kind != "caution")]
-    subjects = [subjects_card(g.data, axes)._replace(title=name) for name, g in groups.items()]
-    opening = [Section("In brief", brief.blocks), Section("The data", notes, [subjects])]
-    methods = methods_section([group.fit for group in groups.values()], len(axes))
-    return html(title, [*opening, *sections, methods])
-
-
-def _parts_on_each(
-    analyses: Analyses, staircases: Sequence[Mapping[str, Staircase]], axes: Sequence[TimeAxis]
-) -> Iterator[SectionPlan]:
-    def rows(
-        write: Callable[[Staircase], Card], chosen: Sequence[TimeAxis]
-    ) -> list[list[CardPlan]]:
-        """CardPlan a card for each event and group. Without groups, the events share a row."""
-        plans: list[list[CardPlan]] = [
-            [
-                (": ".join(filter(None, [axis.event, name])), partial(write, staircase))
-                for name, staircase in staircases[axis.number].items()
-            ]
-            for axis in chosen
-        ]
-        return plans if len(analyses.groups) > 1 else [[row[0] for row in plans]]
-
-    yield SectionPlan("Each event", [Text(INTRO)], rows(_margin_card, axes))
-    timed = [axis for axis in axes if not axis.is_category and axis.ends.size]
-    if len(analyses.groups) > 1:
-        plans: list[CardPlan] = [
-            (axis.event, partial(difference_card, analyses, staircases[axis.number], axis))
-            for axis in timed
-        ]
-        yield SectionPlan("Do the groups differ?", [Text(DIFFER)], [plans])
-    data = analyses.whole.data
-    if once := [axis for axis in timed if data.events[axis.number].inspections is not None]:
-        cards = rows(lambda each: rates_card(each.analysis, each.axis), once)
-        yield SectionPlan("The force of infection", [Text(RATES)], cards)
-
-
-def _margin_card(staircase: Staircase) -> Card:
-    smooth: SMLEResult | str
-    try:
-        smooth = staircase.analysis.smooth
-    except NotApplicable as error:
-        smooth = str(error)
-    return margin_card(staircase, smooth)
-
-
-def _parts_on_both(analyses: Analyses, axes: Sequence[TimeAxis]) -> Iterator[SectionPlan]:
-    if len(axes) == 1:
-        reason = "The joint distribution, the association and the order need a second event."
-        yield SectionPlan("Both events", [Text(reason, "absent")], [])
-        return
-
-    def row(write: Callable[[Analysis, Sequence[TimeAxis]], Card]) -> list[CardPlan]:
-        return [(name, partial(write, group, axes)) for name, group in analyses.groups.items()]
-
-    if inspected_together(*analyses.whole.data.events):
-        yield SectionPlan("Both events", [Text(ONE_TIME), Text(DIAGONAL)], [row(diagonal_card)])
-    elif analyses.whole.categories:
-        yield SectionPlan("Both events", [Text(PLANE)], [row(plane_card)])
-    else:
-        rows = [row(diagonal_card), row(plane_card)]
-        side_by_side = [rows[0] + rows[1]] if len(analyses.groups) == 1 else rows
-        yield SectionPlan("Both events", [Text(DIAGONAL), Text(PLANE)], side_by_side)
-    yield SectionPlan(
-        "Are they related?", [Text(RELATED)], [row(partial(association_card, analyses))]
+    remarks += [
+        caution("not observed", f"{data.event_names[line.axis]} was not observed in any subject.")
+        for line in lines
+        if not line.ends.size
+    ]
+    sentences = [answer.sentence for answer in answers if answer.sentence]
+    cautions = _texts(analysis, remarks, "caution")
+    page = html(
+        title=title,
+        sentences=sentences,
+        cautions=cautions,
+        answers=answers,
+        kinds=_kinds(analysis),
+        notes=[*_texts(analysis, remarks, "note"), *_on_names(analysis, lines)],
+        data=data,
+        release=version("bivcs-lib"),
+        gap=f"{max(fit.fenchel_gap * data.n_subjects, 1e-9):.0e}",
     )
-    yield SectionPlan("Which comes first?", [Text(ORDER)], [row(order_card)])
+    return page, sentences
+
+
+def _questions(
+    analysis: Analysis, lines: Sequence[Timeline]
+) -> Iterator[tuple[str, Callable[[], Answer]]]:
+    """Yield each step. What the user has asked for must apply, and the rest is left out if not."""
+
+    def if_it_applies(ask: Callable[..., Answer], about: object) -> Answer:
+        with suppress(NotApplicable):
+            return ask(analysis, about)
+        return Answer("")
+
+    data, seen = analysis.whole.data, [line for line in lines if line.ends.size]
+    has_delay = len(seen) == 2 and analysis.category is None and always_first(data)
+    if has_delay:
+        yield "the delay", partial(if_it_applies, how_long_after, lines)
+    for line in (line for line in seen if line.axis != analysis.category):
+        name = data.event_names[line.axis]
+        yield f"the shares for {name}", partial(how_many, analysis, line)
+        if analysis.groups or analysis.whole.settings.adjust:
+            yield f"the hazard ratios for {name}", partial(who_earlier, analysis, line)
+        if line.is_age:
+            yield f"the rates for {name}", partial(if_it_applies, how_fast, line)
+    if len(seen) == 2 and analysis.category is not None:
+        yield "the shares by kind", partial(by_cause, analysis, lines)
+    elif len(seen) == 2 and not has_delay:
+        yield "the association", partial(if_it_applies, related, lines)
+        yield "the lead", partial(if_it_applies, how_far_apart, lines)
+
+
+def _texts(analysis: Analysis, remarks: Sequence[Remark], severity: str) -> list[str]:
+    """Write each remark once. A kind that only groups have is given for the first of them."""
+    known = {remark.kind for remark in remarks}
+    own: dict[str, dict[str, Remark]] = {}
+    for title, group in analysis.groups.items():
+        for remark in [group.too_small] if group.too_small else group.data.remarks:
+            if remark.kind not in known and remark.severity == severity:
+                own.setdefault(remark.kind, {}).setdefault(title, remark)
+    texts = [remark.text for remark in remarks if remark.severity == severity]
+    for by_title in own.values():
+        first, *others = by_title
+        likewise = f"; likewise {listed(others)}" if others else ""
+        texts.append(f"{by_title[first].text} ({first}{likewise})")
+    return list(dict.fromkeys(texts))
+
+
+def _kinds(analysis: Analysis) -> Listing:
+    """Count the kinds of observation, and the subjects of each group."""
+    data, columns = analysis.whole.data, []
+    for event in data.events[: data.n_events]:
+        has_left, has_right, is_exact = (
+            np.isfinite(event.left),
+            event.happened,
+            event.left == event.right,
+        )
+        kinds = {
+            "by the first inspection": ~has_left & has_right,
+            "between two inspections": has_left & has_right & ~is_exact,
+            "at a known time": is_exact,
+            "after the last, if ever": has_left & ~has_right,
+            "(not observed)": ~has_left & ~has_right,
+        }
+        columns.append([event.name, *(f"{data.counts[kind].sum():,}" for kind in kinds.values())])
+    rows = [
+        row
+        for row in zip(["The event came", *kinds], *columns, strict=True)
+        if set(row[1:]) != {"0"}
+    ]
+    sizes = [
+        f"{group.data.n_subjects:,} {where(title)}" for title, group in analysis.groups.items()
+    ]
+    return Listing(f"Subjects: {'; '.join([f'{data.n_subjects:,} in all', *sizes])}.", rows)
+
+
+def _on_names(analysis: Analysis, lines: Sequence[Timeline]) -> Iterator[str]:
+    """Say which columns each event comes from, and how to give it and its times better names."""
+    data = analysis.whole.data
+    for name, columns in zip(data.event_names[: data.n_events], data.sources, strict=False):
+        yield f"The columns {listed(list(map(repr, columns)))} give {name}."
+    if analysis.whole.settings.names is None:
+        example = ("measles", "mumps")[: len(lines)]
+        yield f"To name the events, set {say('names', example)} or the like."
+    if not all(line.unit or line.axis == analysis.category for line in lines):
+        yield f"To give the times a unit, set {say('time_unit', 'years')} or the like."

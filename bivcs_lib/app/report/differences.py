@@ -1,113 +1,146 @@
-"""Whether the groups differ in an event, and by how much."""
+"""One event: whether the groups differ, and what goes with it after adjustment."""
 
-from collections.abc import Mapping
+from contextlib import suppress
+from itertools import pairwise
 
+import numpy as np
 from matplotlib.figure import Figure
 
-from ...display.fonts import use_installed_fonts
-from ..analysis import Analyses
-from ..results import Estimated, n_seen
-from .axes import TimeAxis, p_text, percent, percents, rounded, time_axis
-from .page import Card, Listing, Picture, Text
-from .staircases import Staircase, axes_for, draw_labelled
-from .subjects import as_text
-
-DIFFER = (
-    "Each group is fitted apart, and drawn in its 95% band. Bands that overlap do not show that "
-    "the groups are alike, so go by the test. It compares the share with the event, averaged over "
-    "the inspection times of all groups together, and can miss curves that cross."
-)
-NO_DELAY = "Mean times are compared only between groups that were both seen {}."
+from ... import HazardsResult, NotApplicable, Remark, compare_groups
+from ..._support.phrases import p_text, ratio_text
+from ..._support.remark import caution
+from ...display.ratios import plot_hazard_ratios
+from ...display.style import literal, use_other_fonts
+from ..analysis import GROUP, Analysis, Sample
+from .each_event import draw_curves, settled_median
+from .page import Answer, Listing, Picture, new_axes
+from .words import Timeline, cell, claim, listed, numbers, short_titles, subjects, where
 
 
-def difference_sentence(analyses: Analyses, axis: TimeAxis) -> str:
-    """Give the test, and the greatest difference from the first group."""
-    result, (window, delays) = analyses.comparison(axis.number), analyses.delays(axis.number)
-    first, *others = result.fits
-    n = sum(n_seen(fit.data, [axis.number]) for fit in result.fits.values())
-    test, is_clear = f"{p_text(result.pvalue)}; n = {n:,}", result.pvalue < 0.05
-    verdict = (
-        "The {} groups differ" if is_clear else "There is no clear difference between the {} groups"
-    )
-    sentence = f"{verdict.format(len(result.fits))} in {axis.event} ({test})"
-    if not delays:
-        return f"{sentence}. {NO_DELAY.format(axis.between(window))}"
-    title, sentence = max(delays, key=lambda name: abs(delays[name].value)), f"{sentence}: "
-    if analyses.whole.data.events[axis.number].inspections is not None and len(others) == 1:
-        one, other = map(percent, result.to_frame()["prevalence"])
-        sentence += (
-            f"its standardised prevalence is {one} for {first} and {other} for {title}, and "
+def who_earlier(analysis: Analysis, line: Timeline) -> Answer:
+    """Give the hazard ratios of the groups, or of the covariates, or of both in one model."""
+    groups, adjust = analysis.compared(line.axis), list(analysis.whole.settings.adjust)
+    reason = "fewer than two have enough subjects" * (len(groups) < 2 and not adjust)
+    if len(groups) > 1 and _never_together(groups, line.axis):
+        reason = "no two were inspected at the same times"
+    if reason:
+        text = (
+            f"the groups are not compared{f' for {line.event}' * bool(line.event)}, since {reason}."
         )
-    _, low, high, _ = delay = delays[title]
-    amount, interval, side = signed_delay(delay, "later", "earlier")
-    sentence += (
-        f"{axis.between(window)} it comes on average {axis.lasting(amount)} {side} for {title} "
-        f"than for {first} ({interval})."
-    )
-    if len(delays) > 1:
-        sentence += f" That is the greatest of {len(delays)} differences, so it may overstate."
-    if is_clear == (low <= 0 <= high):
-        sentence += " The test and this interval weigh the times differently, and can disagree."
-    return sentence
-
-
-def signed_delay(delay: Estimated, positive: str, negative: str) -> tuple[str, str, str]:
-    """Write a difference as a positive amount, its interval, and the word for its direction."""
-    value, low, high, _ = delay
-    if value < 0:
-        value, low, high, positive = -value, -high, -low, negative
-    amount, least, most = rounded(value, low, high)
-    return amount, f"95% interval {least} to {most}", positive
-
-
-def difference_card(
-    analyses: Analyses, staircases: Mapping[str, Staircase], axis: TimeAxis
-) -> Card:
-    """Draw the groups in one panel, and give the test with its table."""
-    result, (window, delays) = analyses.comparison(axis.number), analyses.delays(axis.number)
-    ax = axes_for(axis, f"share with {axis.event}")
-    draw_labelled(ax, {str(title): staircases[str(title)] for title in result.fits})
-    alt = f"The share with {axis.event} over time, as one staircase in a band for each group."
-
-    shares = [
-        (str(title), f"{n:,}", percent(share), percents(low, high))
-        for title, n, share, low, high in result.to_frame().itertuples(index=False)
+        return Answer("", remarks=[caution("not compared", text)])
+    model, titles = analysis.model(line.axis), list(groups) * (len(groups) > 1)
+    frame, tests = model.to_frame(), model.tests()
+    terms = [*titles[1:], *frame.index[max(len(titles) - 1, 0) :]]
+    ratios = [ratio_text(*row[:3]) for row in frame.to_numpy()]
+    sentence = line.about(_sentence(model, titles, adjust))
+    remarks = [
+        _in_our_words(r, line)
+        for r in model.remarks
+        if r.kind in ("not proportional", "no covariate")
     ]
-    name, statistic = result.score_test or ("Likelihood ratio", result.statistic)
-    test = f"{name} test: χ² = {statistic:.2f}, df = {result.df:.3g}, {p_text(result.pvalue)}."
-    later = []
-    for title, delay in delays.items():
-        value, low, high = rounded(*delay[:3])
-        later.append((title, value, f"{low} to {high}"))
-    caption = (
-        f"How much later {axis.event} comes on average than for {shares[0][0]}, in "
-        f"{axis.unit or 'time units'}, {axis.between(window)}."
+    if not adjust:
+        table = _of_groups(groups, ["1", *(cell(*ratio) for ratio in ratios)], line)
+        return Answer(line.about("do the groups differ?"), sentence, None, table, remarks)
+
+    rows = [["Term", "Hazard ratio (95% interval)", "p"]]
+    for term, ratio, pvalue in zip(terms, ratios, frame.pvalue, strict=True):
+        rows.append([term, cell(*ratio), p_text(pvalue).lstrip("p =").replace(" ", "")])
+    against = [
+        *titles[:1],
+        *(f"{name} = {level}" for name, level in model.baseline.items() if level and name != GROUP),
+    ]
+    caption = f"Each ratio is adjusted for the other terms, in {subjects(model.data, 0)}."
+    caption += " That of a number is for one unit more." * (len(against) < len(tests))
+    caption += f" Levels are compared with {listed(against)}." if against else ""
+    ax = plot_hazard_ratios(model, ax=new_axes(1 + 0.3 * len(terms)))
+    ax.set_yticks(ax.get_yticks(), [literal(term[:30]) for term in terms])
+    picture = Picture("The hazard ratios. Above 1, the event comes earlier.", ax)
+    return Answer(
+        line.about("what goes with an early event?"),
+        sentence,
+        picture,
+        Listing(caption, rows),
+        remarks,
     )
-    return Card(
-        [
-            Picture(ax.figure.figure, alt),
-            Listing(
-                f"The prevalence of {axis.event}, standardised to the same inspection times.",
-                [("Group", "n", "Share", "95% interval"), *shares],
-            ),
-            Text(test),
-            *map(as_text, result.remarks),
-            *[Listing(caption, [("Group", "Later by", "95% interval"), *later])] * bool(later),
-            *[Text(NO_DELAY.format(axis.between(window)), "absent")]
-            * (len(later) < len(shares) - 1),
+
+
+def _sentence(model: HazardsResult, titles: list[str], adjust: list[str]) -> str:
+    """Give the first covariate of a model, which is the group if there are groups."""
+    name, (_, df, pvalue, _) = next(model.tests().iterrows())
+    own, others = model.to_frame().head(int(df)), adjust if titles else adjust[1:]
+    first, second = titles[:2] or (f"{name} = {model.baseline[name]}", own.index[0])
+    ratio, interval = ratio_text(*own.iloc[0, :3])
+    if df > 1:
+        verdict = "differed" if pvalue < 0.05 else "did not clearly differ"
+        kinds = "groups" if titles else f"levels of {name}"
+        least, most = (
+            ratio_text(*row[:3])[0] for row in own.sort_values("hazard_ratio").to_numpy()[[0, -1]]
+        )
+        words = (
+            f"the hazard {verdict} between the {df + 1:.0f} {kinds} ({p_text(pvalue)}), and in the "
+            f"others was {least} to {most} times that {where(first)}"
+        )
+    elif model.baseline[name]:
+        words = f"the hazard {where(second)} was {ratio} times that {where(first)}"
+        words = claim(words, interval, p_text(pvalue))
+    else:
+        words = (
+            f"the hazard ratio was {claim(ratio, interval, p_text(pvalue))} for each unit of {name}"
+        )
+    return words + (f", adjusted for {listed(others)}." if others else ".")
+
+
+def _never_together(groups: dict[str, Sample], axis: int) -> bool:
+    """Say whether each group's one inspection comes wholly before the next's, as with age bands."""
+    events = [group.data.events[axis] for group in groups.values()]
+    spans = sorted(tuple(np.sort(event.visits(event.counts)[0])[[0, -1]]) for event in events)
+    return all(event.inspections is not None for event in events) and all(
+        a[1] < b[0] for a, b in pairwise(spans)
+    )
+
+
+def _in_our_words(remark: Remark, line: Timeline) -> Remark:
+    """Name the event, and call the groups so."""
+    if remark.severity == "note":
+        return remark
+    text = line.about(
+        remark.text.removeprefix("Caution: ").replace(f"for {GROUP}", "between the groups")
+    )
+    return caution(remark.kind, text[0].lower() + text[1:])
+
+
+def _of_groups(groups: dict[str, Sample], ratios: list[str], line: Timeline) -> Listing:
+    names, (first, *others) = short_titles(groups), groups
+    columns = {names[""]: [names[title] for title in groups]}
+    columns["n"] = [f"{group.data.events[line.axis].n_seen:,}" for group in groups.values()]
+    medians = [settled_median(group, line.axis) for group in groups.values()]
+    caption = "Brackets hold 95% intervals. With a ratio above 1, the event comes earlier."
+    if any(medians):
+        columns["Median"] = [
+            cell(line.text(m[0]), line.span(*m[1:])) if m else "–" for m in medians
         ]
-    )
+        caption += " A dash is a median that the data do not settle." * (None in medians)
+    columns["Hazard ratio"] = ratios
+    if (window := groups[first].settings.window) is not None:
+        result = compare_groups(
+            {title: group.fit for title, group in groups.items()}, axis=line.axis
+        )
+        later = columns["Later by"] = ["0"] + ["–"] * len(others)
+        for k, title in enumerate(others, start=1):
+            with suppress(NotApplicable):  # One of the two was not seen within the window.
+                found = result.difference_interval(window, groups=(first, title))
+                value, low, high = numbers(found.estimate, *found)
+                later[k] = cell(value, f"{low} to {high}")
+        caption += f" The last column compares the mean times from {line.at(*np.ravel(window))}."
+    return Listing(caption, [list(columns), *zip(*columns.values(), strict=True)])
 
 
-def groups_figure(analyses: Analyses) -> Figure:
+def groups_figure(analysis: Analysis) -> Figure:
     """Draw every group in its band, in one panel for each event."""
-    n_events = analyses.whole.data.n_events
+    n_events = analysis.whole.data.n_events
     figure = Figure(figsize=(7.4, 3.8 * n_events), layout="constrained")
-    for number in range(n_events):
-        axis = time_axis(analyses.whole, number)
-        ax = axes_for(axis, f"share with {axis.event}", figure.add_subplot(n_events, 1, number + 1))
-        seen = {name: g for name, g in analyses.groups.items() if n_seen(g.data, [number])}
-        draw_labelled(ax, {name: Staircase(group, axis) for name, group in seen.items()})
+    for axis, ax in enumerate(figure.subplots(n_events, squeeze=False).flat):
+        draw_curves(analysis, Timeline.of(analysis.whole.data, axis), ax)
     figure.suptitle("Each group's estimate, in its pointwise 95% likelihood band", size=11)
-    use_installed_fonts(figure)
+    use_other_fonts(figure)
     return figure

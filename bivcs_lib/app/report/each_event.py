@@ -1,92 +1,254 @@
-"""Each event alone: its curve with the band, its median, a table, and the rate of new events."""
+"""One event: how many have had it by each time, and the rate of new cases."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 
-from ..._support.errors import NotApplicable
-from ...display.curves import PALE, as_steps, plot_margin, times_within_data
-from ...display.style import color_of
-from ...estimators.misfit import rejected_margins
-from ...estimators.smooth_result import SMLEResult
-from ...inference.quadrants import on_margin
-from ..analysis import Analysis
-from .axes import TimeAxis, rounded
-from .page import Block, Card, Listing, Picture, Text
-from .staircases import Staircase, axes_for
-from .subjects import cautions_on
+import numpy as np
+from matplotlib.axes import Axes
 
-INTRO = (
-    "The blue staircase is the estimated share who have had the event. The darker boxes show what "
-    "the data leave open between inspections, and the pale band holds the 95% interval at each "
-    "time. The orange curve smooths the staircase: use it for a picture, and the intervals for a "
-    "claim. Hatching marks the edges, where the staircase rests on few subjects and its steps are "
-    "mostly chance. Beyond the last inspection the data say nothing."
+from ... import (
+    NotApplicable,
+    Observations,
+    fit_hazards,
+    mean_interval,
+    prevalence_interval,
+    prevalence_table,
 )
-RATES = (
-    "The force of infection is the rate at which the event strikes those who have not yet had it. "
-    "It is a slope, so it is far less certain than the curve, and the least where few are left at "
-    "risk. Unlike the rest of this page it needs a model: a rate that is constant on each third of "
-    "a band. The intervals allow for sampling error alone. If those born in different years ran "
-    "different risks, or results wane, the rates are wrong, and a rate of 0 may be a sign of that."
-)
-SMOOTH_TIMES = 200
+from ..._support.arrays import Floats
+from ...data.events import Event, on_margin
+from ...display.curves import label_directly, plot_margin, times_within_data
+from ...display.style import COLORS, GROUPS, literal
+from ...display.window import note_outliers, time_limits, time_scale
+from ..analysis import Analysis, Sample
+from .page import Answer, Listing, Picture, new_axes
+from .words import Timeline, cell, claim, numbers, percents, short_titles, subjects, where
+
+# A table has about so many bands or times, and with groups the second number of bands.
+ROWS, ROWS_FOR_GROUPS = 5, 3
+ENOUGH_FOR_RATES, SMOOTH_TIMES = 50, 200
+ROUGH = " † This rests on few subjects or few events: quote the interval, and not the estimate."
 
 
-def margin_card(staircase: Staircase, smooth: SMLEResult | str) -> Card:
-    """Describe one event. ``smooth`` is the smooth estimate, or the reason why there is none."""
-    fit, axis = staircase.analysis.fit, staircase.axis
-    if not fit.data.events[axis.number].ends.size:
-        raise NotApplicable(f"{axis.event} was not observed in any of these subjects")
-    if axis.is_category:
-        reason = f"No curve and no median, since {axis.event} is read as a category."
-        return Card([Text(reason, "absent"), staircase.table()])
-    if isinstance(smooth, SMLEResult) and axis.number in rejected_margins(smooth.fit, smooth.cdf):
-        smooth = "the data plainly reject it"
-
-    ax = axes_for(axis, f"share with {axis.event}")
-    plot_margin(fit, axis=axis.number, xlim=axis.limits, ax=ax)
-    ax.fill_between(*as_steps(*staircase.band), color=color_of(fit), alpha=PALE, lw=0)
-    alt = f"The share with {axis.event} over time, as a staircase in a band."
-    blocks: list[Block] = [Picture(ax.figure.figure, alt)]
-    if small := staircase.analysis.too_small:
-        blocks += [Text(small.text, "caution")]
+def how_many(analysis: Analysis, line: Timeline) -> Answer:
+    """Give the prevalence, or the share by the end of follow-up, with the median and the curve."""
+    whole, event = analysis.whole, analysis.whole.data.events[line.axis]
+    among, clauses, end = subjects(whole.data, line.axis), [], math.inf
+    if event.inspections is not None:
+        found = prevalence_interval(whole.fit, axis=line.axis)
+        kind = "prevalence" if whole.data.weights is None else "weighted prevalence"
+        clauses.append(f"the {kind} among {among} was {claim(*percents(found.estimate, *found))}")
+    elif event.happened[event.seen > 0].all():
+        clauses.append(f"all of the {among} had the event")
     else:
-        blocks += [Text(staircase.median_sentence())]
-    if isinstance(smooth, str):
-        return Card([*blocks, Text(f"No smooth curve: {smooth}.", "absent"), staircase.table()])
-    times = times_within_data(ax, fit.data, axis.number, SMOOTH_TIMES)
-    ax.plot(times, smooth.cdf(*on_margin(times, axis.number)), color=color_of(smooth))
-    return Card([*blocks, _table(staircase, smooth), Text(_bandwidth(smooth, axis))])
+        end = end_of_follow_up(event, line)
+        ((value, interval),) = shares(whole, line.axis, np.array([end]))
+        clauses.append(f"the cumulative incidence among {among} was ")
+        clauses[0] += claim(f"{value} by {line.at(end)}", interval) + _extremes(analysis, line, end)
+    if (
+        (median := settled_median(whole, line.axis))
+        and median[0] <= end
+        and np.isfinite(median[1:]).any()
+    ):
+        clauses.append(f"half had it by {claim(line.at(median[0]), line.span(*median[1:]))}")
+        if "the event" not in clauses[0]:
+            clauses[1] = clauses[1].replace("had it", "had the event", 1)
+    if whole.settings.window is not None:
+        mean = mean_interval(whole.fit, of="y" if line.axis else "x", window=whole.settings.window)
+        free, low, high = numbers(*(time - mean.window[0] for time in (mean.estimate, *mean)))
+        clauses.append(
+            f"from {line.at(*mean.window)} the mean time without the event was "
+            + claim(line.lasting(free), f"{low} to {high}")
+        )
+    sentence = line.about(", and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]])) + ".")
+    caption = (
+        "The estimated share with the event, in its 95% band. Hatching marks where it rests on few "
+        "subjects."
+    )
+    if _draw_smooth(ax := draw_curves(analysis, line, new_axes()), analysis, line.axis):
+        caption += " The orange curve smooths it."
+    table = (_incidences if event.inspections is None else _prevalences)(analysis, line)
+    return Answer(line.about("how many have had the event?"), sentence, Picture(caption, ax), table)
 
 
-def _table(staircase: Staircase, smooth: SMLEResult) -> Listing:
-    axis, (low, high), note = staircase.axis, staircase.at_table_times, ""
-    times = staircase.table_times
-    values = smooth.cdf(*on_margin(times, axis.number))
-    if (outside := times[(values < low - 0.0005) | (values > high + 0.0005)]).size:
-        note = f" The smooth curve is outside the interval at {', '.join(map(axis.text, outside))}."
-    return staircase.table({"Smooth": values}, note)
+def end_of_follow_up(event: Event, line: Timeline) -> float:
+    """Return the last time, if most of the censored got so far, and else the last that is firm."""
+    last, censored = event.ends[-1], event.seen * ~event.happened
+    if event.joined_at is None and 2 * censored[event.left == last].sum() >= censored.sum():
+        return float(last)
+    firm = min(event.last_at_risk, event.firm[1])
+    return line.round_down(event.ends[event.ends <= max(firm, event.ends[0])][-1])
 
 
-def _bandwidth(smooth: SMLEResult, axis: TimeAxis) -> str:
-    scale = " in the logarithm of time" if smooth.scale[axis.number] == "log" else ""
-    source = "chosen by cross-validation" if smooth.cross_validation else "as was asked for"
-    return (
-        f"The smooth curve has the bandwidth {smooth.bandwidth[axis.number]:.3g}{scale}, {source}."
+def _extremes(analysis: Analysis, line: Timeline, end: float) -> str:
+    """Name the groups with the least and the greatest share, if all were followed so far."""
+    groups = analysis.compared(line.axis)
+    if len(groups) < 2 or any(_last(group, line, end) < end for group in groups.values()):
+        return ""
+    each = sorted(
+        (float(g.fit.cdf(*on_margin(end, line.axis))), title) for title, g in groups.items()
+    )
+    return f", from {each[0][0]:.0%} {where(each[0][1])} to {each[-1][0]:.0%} {where(each[-1][1])}"
+
+
+def _last(sample: Sample, line: Timeline, end: float) -> float:
+    """A group is not read beyond its own follow-up, unless all of it has had the event."""
+    event = sample.data.events[line.axis]
+    return end if event.happened[event.seen > 0].all() else min(end, event.ends[-1])
+
+
+def settled_median(sample: Sample, axis: int) -> tuple[float, float, float] | None:
+    """Return the median with its interval, unless it lies beyond the data or at their edge."""
+    median = float(sample.fit.quantile(0.5, axis=axis))
+    if math.isinf(median) or sample.data.events[axis].doubts(median) == "edge":
+        return None
+    return median, *sample.median(axis)
+
+
+def shares(sample: Sample, axis: int, times: Floats) -> list[tuple[str, str]]:
+    """Write the share with an event by some times, and its interval."""
+    return [percents(*sample.share(axis, time)) for time in times]
+
+
+def table_times(sample: Sample, line: Timeline, count: int) -> Floats:
+    """Return the user's times, or else some that divide the inspections evenly."""
+    if (chosen := sample.settings.table_times) is not None:
+        return chosen
+    times, weights = sample.data.events[line.axis].visits(sample.data.counts)
+    marks = np.arange(1, count) / count
+    return line.rounded(np.quantile(times, marks, weights=weights, method="inverted_cdf"))
+
+
+def _samples(analysis: Analysis, axis: int) -> Iterator[tuple[list[str], Sample]]:
+    """Yield the groups that were seen, each with a cell for its name, or else everyone."""
+    names = short_titles(analysis.groups)
+    for title, sample in (analysis.groups or {"": analysis.whole}).items():
+        if sample.data.events[axis].n_seen:
+            yield [names[title]] * bool(analysis.groups), sample
+
+
+def _bands(analysis: Analysis, line: Timeline, count: int) -> Floats:
+    times = np.unique(analysis.whole.data.events[line.axis].visits(analysis.whole.data.counts)[0])
+    is_few = len(times) <= 2 * count and analysis.whole.settings.times is None
+    inner = times if is_few else table_times(analysis.whole, line, count)
+    return np.unique([times[0], *inner[(inner > times[0]) & (inner <= times[-1])], math.inf])
+
+
+def _prevalences(analysis: Analysis, line: Timeline) -> Listing:
+    bands = _bands(analysis, line, ROWS_FOR_GROUPS if len(analysis.groups) > 2 else ROWS)
+    first = [short_titles(analysis.groups)[""]] * bool(analysis.groups)
+    rows = [[*first, line.label, "Positive / tested", "Prevalence (95% interval)"]]
+
+    def name(start: float, stop: float) -> str:
+        if np.count_nonzero((start <= line.ends) & (line.ends < stop)) == 1:
+            return line.text(line.ends[line.ends >= start][0])
+        if start == bands[0]:
+            return "all" if math.isinf(stop) else f"under {line.text(stop)}"
+        return line.text(start) + (" and over" if math.isinf(stop) else f" to <{line.text(stop)}")
+
+    for group, sample in _samples(analysis, line.axis):
+        table = prevalence_table(sample.data, bands, axis=line.axis)
+        each = [(name(*row[:2]), row) for row in table.itertuples(index=False) if row.subjects]
+        if group and len(each) > 1:
+            (total,) = prevalence_table(sample.data, bands[[0, -1]], axis=line.axis).itertuples(
+                index=False
+            )
+            each.insert(0, ("all", total))
+        for k, (band, (*_, n, positive, share, low, high)) in enumerate(each):
+            title = [""] if group and k else group
+            rows.append([*title, band, f"{positive:,}/{n:,}", cell(*percents(share, low, high))])
+    weighted = " The shares are weighted, and the counts are not."
+    return Listing(
+        "The share who were positive when inspected."
+        + weighted * (analysis.whole.data.weights is not None),
+        rows,
     )
 
 
-def rates_card(analysis: Analysis, axis: TimeAxis) -> Card:
-    """Give the force of infection in a few bands."""
-    rows = [(axis.label, "Rate", "95% interval")]
-    for start, stop, *numbers in analysis.rates(axis.number):
-        if math.isfinite(numbers[2]):
-            value, low, high = rounded(*numbers)
-            cells = value, f"{low}–{high}"
-        else:  # Perhaps nobody was left at risk.
-            cells = "unknown", f"{numbers[1]:.2g} or more"
-        rows.append((" to ".join(axis.texts(start, stop)), *cells))
-    per = axis.unit.removesuffix("s") or "time unit"
-    table = Listing(f"New cases of {axis.event} for each subject at risk, per {per}.", rows)
-    falls = cautions_on(analysis, axis.number, "falling share")
-    warning = Text("Caution: the share falls somewhere, so distrust the rates there.", "caution")
-    return Card([table, *[warning] * bool(falls)])
+def _incidences(analysis: Analysis, line: Timeline) -> Listing:
+    whole, first = analysis.whole, [short_titles(analysis.groups)[""]] * bool(analysis.groups)
+    end = end_of_follow_up(whole.data.events[line.axis], line)
+    rows = [[*first, line.label, "Share (95% interval)"]]
+    for group, sample in _samples(analysis, line.axis):
+        event, times = sample.data.events[line.axis], table_times(whole, line, ROWS)
+        if whole.settings.times is None:
+            last = _last(sample, line, end)
+            times = np.append(times[(times < last) & (not group)], last)
+        if sample.too_small and group:
+            continue
+        each = zip(times, event.doubts(times), shares(sample, line.axis, times), strict=True)
+        for k, (time, doubt, share) in enumerate(each):
+            title = [""] if group and k else group
+            rows.append(
+                [*title, line.text(time), cell(*share) + "\N{NO-BREAK SPACE}†" * bool(doubt)]
+            )
+    is_rough = any(row[-1].endswith("†") for row in rows)
+    return Listing("The share who had had the event by each time." + ROUGH * is_rough, rows)
+
+
+def axes_for(data: Observations, line: Timeline, ax: Axes) -> tuple[float, float]:
+    """Label some axes, note any times that they leave out, and return their limits."""
+    scale = time_scale(data, line.axis)
+    limits = time_limits(data.rectangles, data.counts, line.axis, scale)
+    ax.set(xscale=scale, xlim=limits, xlabel=literal(line.label))
+    ax.set_ylabel(
+        literal(f"{line.event}: share with the event" if line.event else "share with the event")
+    )
+    note_outliers(ax, line.ends)
+    return limits
+
+
+def draw_curves(analysis: Analysis, line: Timeline, ax: Axes) -> Axes:
+    """Draw everyone's curve in its band, or that of each group with its name beside it."""
+    limits, n_jobs = axes_for(analysis.whole.data, line, ax), analysis.whole.settings.n_jobs
+    for (group, sample), color in zip(
+        _samples(analysis, line.axis), [COLORS["MLE"], *GROUPS] * 9, strict=False
+    ):
+        band, label = not (group and sample.too_small), group[0] if group else None
+        plot_margin(
+            sample.fit,
+            axis=line.axis,
+            xlim=limits,
+            ax=ax,
+            band=band,
+            label=label,
+            color=color,
+            n_jobs=n_jobs,
+        )
+    if analysis.groups:
+        label_directly(ax, short_titles(analysis.groups)[""])
+    return ax
+
+
+def _draw_smooth(ax: Axes, analysis: Analysis, axis: int) -> bool:
+    """Add everyone's smooth curve, unless groups fill the figure or the data do not allow one."""
+    with suppress(NotApplicable):
+        if not (analysis.groups or analysis.category is not None or analysis.whole.smooth.rejected):
+            times = times_within_data(ax, analysis.whole.data, axis, SMOOTH_TIMES)
+            ax.plot(times, analysis.whole.smooth.cdf(*on_margin(times, axis)), color=COLORS["SMLE"])
+            return True
+    return False
+
+
+def how_fast(analysis: Analysis, line: Timeline) -> Answer:
+    """Give the force of infection by age, as far as enough subjects were seen."""
+    data, event = analysis.whole.data, analysis.whole.data.events[line.axis]
+    if not line.is_age or event.inspections is None or event.n_seen < ENOUGH_FOR_RATES:
+        raise NotApplicable("this is for a survey by age")
+    model = fit_hazards(data, axis=line.axis)
+    cuts = _bands(analysis, line, ROWS).clip(model.knots[0], min(event.firm[1], model.knots[-1]))
+    if len(cuts := np.unique(cuts)) < 2:
+        raise NotApplicable("a rate needs inspections at two times or more")
+    rows = [[line.label, "Rate (95% interval)"]]
+    for start, stop, rate, low, high in model.rates(cuts).itertuples(index=False):
+        text = cell("unknown", f"{low:.2g} or more")  # Perhaps nobody was left at risk.
+        if high < math.inf:
+            value, least, most = numbers(rate, low, high)
+            text = cell(value, f"{least} to {most}")
+        rows.append([line.span(start, stop), text])
+    caption = (
+        f"New cases for each subject at risk, per {line.unit.removesuffix('s') or 'unit of age'}"
+        f"{', in all groups together' * bool(analysis.groups)}: the force of infection. It is "
+        "wrong if results wane, or if those born in different years ran different risks."
+    )
+    return Answer(line.about("how fast do new cases arise?"), table=Listing(caption, rows))

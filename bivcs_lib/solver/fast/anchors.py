@@ -30,11 +30,10 @@ from scipy.linalg import solve_triangular
 
 from ..._support.arrays import Bools, Ints
 from ..capacity import warn_if_slow
-from ..incidence import Incidence
+from ..incidence import Columns, Incidence
 from ..quadratic import Quadratic, Step
 from ..ranks import index_among
 from ..reduction import reduce_support
-from ..shapes import Rectangles
 from .matrices import cholesky
 
 
@@ -46,8 +45,11 @@ class Anchors(NamedTuple):
     is_free: Bools
 
 
-def find_anchors(rectangles: Rectangles, points: Ints) -> tuple[Anchors | None, Ints]:
+def find_anchors(columns: Columns) -> tuple[Anchors | None, Ints]:
     """Return the anchors, if they are worth the trouble, and the order that puts them first."""
+    if not isinstance(columns, Incidence):
+        return None, np.empty(0, np.int64)
+    rectangles, points = columns.rectangles, columns.points
     order, is_single = np.arange(len(points)), rectangles.is_single()
     if not is_single.any():
         return None, order
@@ -65,6 +67,7 @@ def find_anchors(rectangles: Rectangles, points: Ints) -> tuple[Anchors | None, 
 def anchored_step(anchors: Anchors, quadratic: Quadratic, threshold: float) -> Step:
     """Return the Newton step, except that a falling anchor is slowed down and not bounded."""
     incidence, masses, costs, heights, curvatures = quadratic
+    assert isinstance(incidence, Incidence)
     rectangles, points = incidence.rectangles, incidence.points
     n_anchors = len(anchors.single)
     A, N = slice(None, n_anchors), slice(n_anchors, None)

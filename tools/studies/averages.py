@@ -83,7 +83,7 @@ LAWS: dict[str, list[tuple[float, float]]] = {
 }
 GROUP_DESIGNS: tuple[str, ...] = (*LAWS, "half as long", "grid", "five visits")
 GROUP_DESIGNS += ("tilted, twice", "half as long, twice")
-GROUP_COLUMNS = ["default", "plain", "logrank", "Wilcoxon"]
+GROUP_COLUMNS = ["default", "logrank", "Wilcoxon"]
 
 
 @dataclass(frozen=True)
@@ -113,38 +113,53 @@ DIFFERENCES = [
 ]
 
 
-def _group(truth: Truth, design: str, k: int, n: int, rng: np.random.Generator) -> bivcs.MLEResult:
-    """Draw and fit the k-th group. Except on the grid, a visit looks for both events."""
+@dataclass(frozen=True)
+class Doubled(Contrast):
+    """In the other groups the hazard is twice as high: each time is the first of two."""
+
+    def draw(self, n: int, *, rng: np.random.Generator) -> Floats:
+        """Draw n pairs from one of those."""
+        return np.minimum(self.truth.draw(n, rng=rng), self.truth.draw(n, rng=rng))
+
+
+PROPORTIONAL = [Doubled(f"{truth.name}, twice the hazard", truth) for truth in (PEAKED, CURED)]
+
+
+def _group(
+    truth: Truth, design: str, k: int, n: int, rng: np.random.Generator
+) -> bivcs.Observations:
+    """Draw the k-th group. Except on the grid, a visit looks for both events."""
     if design in ("grid", "five visits"):
-        return bivcs.mle(observe(truth, design, n, rng))
+        return observe(truth, design, n, rng)
     x, y = truth.draw(n, rng=rng).T
     design, _, twice = design.partition(", ")
     shape = n, 2 if twice else 1
     t = rng.beta(*LAWS[design][k], shape) if design in LAWS else rng.random(shape) * (k + 1) / 2
-    return bivcs.mle(from_visits(x, y, t))
+    return from_visits(x, y, t)
 
 
-def _compare(
+def _groups(
     contrast: Contrast, design: str, n: int, rng: np.random.Generator
-) -> bivcs.GroupComparison:
-    """Compare groups of n subjects each."""
+) -> list[bivcs.Observations]:
+    """Draw groups of n subjects each."""
     truths = [contrast.truth] + [contrast] * (2 if design == "three groups" else 1)
-    return bivcs.compare_groups(
-        {k: _group(each, design, k, n, rng) for k, each in enumerate(truths)}
-    )
+    return [_group(each, design, k, n, rng) for k, each in enumerate(truths)]
 
 
 def rejections(contrast: Contrast, design: str, n: int, rng: np.random.Generator) -> Floats:
-    """Say which tests reject at 5%. The plain one refers the likelihood ratio to the χ² law."""
-    result = _compare(contrast, design, n, rng)
-    samples = [fit.data for fit in result.fits.values()]
-    pvalues = result.pvalue, chdtrc(len(samples) - 1, result.statistic), *score_tests(samples)
+    """Say which tests reject at 5%."""
+    samples = _groups(contrast, design, n, rng)
+    ends = np.vstack([data.rectangles[:, :2] for data in samples])
+    # This is the test of compare_groups, without the cost of its prevalences.
+    labels = {"group": np.arange(len(samples)).repeat(n).astype(str)}
+    model = bivcs.fit_hazards(bivcs.Observations.from_intervals(*ends.T), labels)
+    pvalues = model.tests().pvalue.iloc[0], *score_tests(samples)
     return np.less(pvalues, 0.05).astype(float)
 
 
 def group_hits(contrast: Contrast, design: str, n: int, rng: np.random.Generator) -> Floats:
     """Score the 95% intervals for the difference of means, and for the first group's prevalence."""
-    result = _compare(contrast, design, n, rng)
+    result = bivcs.compare_groups(dict(enumerate(_groups(contrast, design, n, rng))))
     difference, row = result.difference_interval(), result.to_frame().iloc[0]
     first, second = (
         true_means(each, difference.window)["x"] for each in (contrast.truth, contrast)

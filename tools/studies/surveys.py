@@ -8,7 +8,6 @@ from calibration import Floats, from_visits
 from scipy.special import ndtr, ndtri
 
 import bivcs_lib as bivcs
-from bivcs_lib.data.observations import with_counts
 
 
 @dataclass(frozen=True)
@@ -164,9 +163,9 @@ def rejections(population: Population, design: str, n: int, rng: np.random.Gener
         "unlike": coin < t,
     }
 
-    def compare(data: bivcs.Observations, labels: np.ndarray) -> bivcs.GroupComparison:
-        groups = {k: with_counts(data, data.counts * (labels == k)) for k in np.unique(labels)}
-        return bivcs.compare_groups(groups)
+    def compare(data: bivcs.Observations, labels: np.ndarray) -> float:
+        """This is the p of compare_groups, without the cost of its prevalences."""
+        return float(bivcs.fit_hazards(data, {"group": labels.astype(str)}).tests().pvalue.iloc[0])
 
     def independence(data: bivcs.Observations) -> float:
         try:
@@ -174,9 +173,8 @@ def rejections(population: Population, design: str, n: int, rng: np.random.Gener
         except bivcs.NotApplicable:
             return 1
 
-    results = {name: compare(data, labels) for name, labels in splits.items()}
-    low, high = results["between"].difference_interval()
-    pvalues = [independence(data), *(result.pvalue for result in results.values())]
+    low, high = bivcs.compare_groups(data.groupby(splits["between"])).difference_interval()
+    pvalues = [independence(data), *(compare(data, labels) for labels in splits.values())]
     pvalues += [float(low <= 0 <= high), independence(_ignored(data))]
-    pvalues.append(compare(_ignored(data), splits["between"]).pvalue)
+    pvalues.append(compare(_ignored(data), splits["between"]))
     return np.less(pvalues, 0.05).astype(float)

@@ -16,10 +16,11 @@ import association
 import averages
 import calibration
 import coarsening
+import delays
 import edges
+import hazards
 import numpy as np
 import pandas as pd
-import serology
 import smoothing
 import surveys
 
@@ -28,7 +29,7 @@ from bivcs_lib.simulation import Estimator, Model, correlated, linear, run_study
 from bivcs_lib.simulation.checkpoint import Key
 from bivcs_lib.simulation.runner import run_replications
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 RESULTS, CHECKPOINTS = ROOT / "book" / "results", ROOT / "build" / "study"
 SEED = 2013
 # The larger tables are rounded to so many decimals, and all others to five.
@@ -41,7 +42,9 @@ BANDWIDTHS = (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8)
 FOUR_MODELS = [linear(), uniform(), calibration.PEAKED, calibration.SEROLOGY]
 
 Files = dict[str, pd.DataFrame]
-Truth = TypeVar("Truth", bound=calibration.Truth | surveys.Population)
+Truth = TypeVar(
+    "Truth", bound=calibration.Truth | surveys.Population | hazards.Clusters | delays.Delay
+)
 
 
 @dataclass
@@ -257,7 +260,7 @@ def group_size(run: Run) -> Files:
 
 def group_power(run: Run) -> Files:
     """The same for groups that do."""
-    cases = averages.DIFFERENCES, ("alike", "tilted", "five visits")
+    cases = averages.DIFFERENCES + averages.PROPORTIONAL, ("alike", "tilted", "five visits")
     return {"group_power": run.cells(averages.rejections, averages.GROUP_COLUMNS, *cases)}
 
 
@@ -298,9 +301,27 @@ def survey_resamples(run: Run) -> Files:
 
 
 def infection(run: Run) -> Files:
-    """The intervals for the force of infection in a report."""
-    cases = serology.TRUTHS, serology.DESIGNS
-    return {"infection": run.cells(serology.hits, serology.COLUMNS, *cases)}
+    """The intervals for the force of infection."""
+    cases = hazards.BASELINES[1:], ("current status", "grid")
+    return {"infection": run.cells(hazards.rate_hits, hazards.RATE_COLUMNS, *cases)}
+
+
+def ratios(run: Run) -> Files:
+    """The intervals for hazard ratios, and false doubts of proportionality."""
+    cases = hazards.BASELINES, hazards.DESIGNS
+    return {"ratios": run.cells(hazards.ratio_hits, hazards.COLUMNS, *cases)}
+
+
+def ratio_clusters(run: Run) -> Files:
+    """The same for surveys. The size is the number of clusters."""
+    cases = hazards.NEIGHBOURS, hazards.SURVEYS
+    return {"ratio_clusters": run.cells(hazards.cluster_hits, hazards.COLUMNS, *cases)}
+
+
+def delay_hits(run: Run) -> Files:
+    """The intervals for a delay, also where the first event is not uniform in its window."""
+    frame = run.cells(delays.hits, delays.COLUMNS, delays.TRUTHS, list(delays.DESIGNS))
+    return {"delay_hits": frame.round(DECIMALS)}
 
 
 STUDIES = {
@@ -321,7 +342,7 @@ STUDIES = {
     "copulas": (copulas, {200: 100, 1000: 100}),
     "means": (means, {200: 400, 2000: 200}),
     "means_large": (means_large, {20_000: 100}),
-    "group_size": (group_size, {50: 1000, 500: 500}),
+    "group_size": (group_size, {50: 500, 500: 300}),
     "group_power": (group_power, {100: 400}),
     "group_hits": (group_hits, {50: 100, 500: 100}),
     "survey_hits": (survey_hits, {30: 400}),
@@ -329,7 +350,10 @@ STUDIES = {
     "survey_strata": (survey_strata, {30: 400}),
     "survey_tests": (survey_tests, {30: 200}),
     "survey_resamples": (survey_resamples, {30: 200}),
-    "infection": (infection, {300: 200, 3000: 200}),
+    "infection": (infection, {300: 200, 3000: 100}),
+    "ratios": (ratios, {100: 500, 600: 200}),
+    "ratio_clusters": (ratio_clusters, {30: 600}),
+    "delay_hits": (delay_hits, {100: 200, 500: 100}),
 }
 
 

@@ -1,0 +1,72 @@
+"""Time proportional hazards with all its intervals, beside the estimate of icenReg's ic_sp.
+
+With --save, the figures replace those that the book's appendix shows.
+"""
+
+import argparse
+import json
+import subprocess
+import tempfile
+import tracemalloc
+from timeit import repeat
+from typing import Any
+
+import numpy as np
+from speed import SAVED, machine
+
+import bivcs_lib as bivcs
+
+FILE = SAVED.with_name("regression_speed.json")
+N_COVARIATES = 10
+PEER = """
+d <- read.csv(commandArgs(trailingOnly = TRUE)[1], header = FALSE)
+model <- reformulate(names(d)[-(1:2)], quote(cbind(V1, V2)))
+cat(system.time(icenReg::ic_sp(model, data = d))[["elapsed"]])
+"""
+
+
+def time_peer(table: np.ndarray) -> float | None:
+    """Return the seconds that ic_sp takes, or None without R or icenReg."""
+    with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
+        np.savetxt(file.name, table, delimiter=",")
+        try:
+            return float(subprocess.check_output(["Rscript", "-e", PEER, file.name]))
+        except (OSError, subprocess.CalledProcessError):
+            return None
+
+
+def time_hazards(n: int, visits: int) -> dict[str, Any]:
+    """Time one sample, in which each subject has so many freely timed inspections."""
+    rng = np.random.default_rng(0)
+    z, t = rng.standard_normal((n, N_COVARIATES)), rng.uniform(0, 2, (visits, n))
+    x = rng.weibull(1.5, n) * np.exp(-z @ np.linspace(-0.3, 0.3, N_COVARIATES))
+    left, right = np.where(t < x, t, 0).max(axis=0), np.where(t < x, np.inf, t).min(axis=0)
+
+    def work() -> None:
+        bivcs.fit_hazards(bivcs.Observations.from_intervals(left, right), dict(enumerate(z.T)))
+
+    seconds = min(repeat(work, number=1, repeat=3))
+    tracemalloc.start()
+    work()
+    megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()
+    peer = time_peer(np.column_stack((left, right, z)))
+    return {"visits": visits, "n": n, "seconds": seconds, "megabytes": megabytes, "ic_sp": peer}
+
+
+def main() -> None:
+    """Run the benchmark and print each figure as it comes."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--save", action="store_true", help=f"write {FILE.name}")
+    save, rows = parser.parse_args().save, []
+    for visits in 1, 3:
+        for n in 10_000, 100_000:
+            rows.append(time_hazards(n, visits))
+            print(rows[-1], flush=True)
+    if save:
+        about = {"command": "make bench SAVE=1", "machine": machine()}
+        FILE.write_text(json.dumps(about | {"hazards": rows}, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()
