@@ -29,6 +29,11 @@ parts:
       - file: chapters/11_confidence_intervals
       - file: chapters/12_association
       - file: chapters/13_means_and_groups
+  - caption: Two wider models
+    numbered: 1
+    chapters:
+      - file: chapters/14_covariates
+      - file: chapters/15_mixtures
   - caption: Assignments
     chapters:
       - file: assignments/index

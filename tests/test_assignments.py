@@ -169,8 +169,8 @@ MISTAKES = {
         ("append=1).min() < -1e-9", "append=1).min() < 0", "rounding"),
     ],
     "corrected": [
-        ("- 1), 0, 1)", "- 1), None, 9)", "between 0 and 1"),
-        ("(sensitivity + specificity - 1)", "sensitivity", "false alarm"),
+        ("np.minimum(pool(f, v) / sensitivity, 1)", "pool(f, v) / sensitivity", "between 0 and 1"),
+        ("1 - clean ** (1 / k)", "(1 - clean) / k", "each child"),
     ],
     "unbeaten": [
         ("np.unique(H, axis=1)", "H", "keep exactly one"),
