@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 SOURCES := $(shell find book bivcs_lib \( -name _build -o -name __pycache__ -o -name '.?*' \) -prune -o -type f -print)
 
-.PHONY: book pdf check test test-installation test-oldest lint outputs assignments lab study bench clean always
+.PHONY: book pdf check test test-slow test-oldest lint outputs assignments lab study bench clean always
 
 book: book/_build/.built
 	@echo "The book is at book/_build/html/index.html"
@@ -33,9 +33,11 @@ test: .venv/.dev
 	$(MAKE) --no-print-directory book
 	$(BY_FILE) tests/book
 
-# Installs the library in a new environment, so it needs the package index.
-test-installation: .venv/.dev
-	$(BIN)/pytest -m installation tests/test_installation.py
+# What seldom breaks and takes long: the stored studies, installing, Dask, and the checks that every
+# page shares, on all of them. The properties get more examples too.
+test-slow: .venv/.dev book/_build/.built
+	$(PYTEST) --dist loadscope -m slow tests
+	EXAMPLES=200 $(PYTEST) --dist worksteal -m hypothesis tests --ignore tests/book
 
 # The library's tests, with each dependency at its lower bound in pyproject.toml.
 OLDEST := build/oldest/bin/python
@@ -43,7 +45,7 @@ test-oldest: .venv/.book
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/oldest
 	$(BIN)/uv pip install --quiet --python $(OLDEST) --resolution lowest-direct -e '.[sliders]'
 	$(BIN)/uv pip install --quiet --python $(OLDEST) beautifulsoup4 hypothesis nbval polars pytest-xdist
-	OPENBLAS_NUM_THREADS=1 $(OLDEST) -m pytest -n auto $(or $(TESTS),tests --ignore tests/book -k 'not dask')
+	OPENBLAS_NUM_THREADS=1 $(OLDEST) -m pytest -n auto $(or $(TESTS),tests --ignore tests/book)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -69,7 +71,7 @@ study: .venv/.book
 bench: .venv/.book
 	$(BIN)/python benchmarks/speed.py $(if $(SAVE),--save)
 	$(BIN)/python benchmarks/intervals.py $(if $(SAVE),--save)
-	$(BIN)/python benchmarks/regression.py $(if $(SAVE),--save)
+	$(BIN)/python benchmarks/wider_models.py $(if $(SAVE),--save)
 	$(BIN)/python benchmarks/waiting.py $(if $(SAVE),--save)
 
 clean:

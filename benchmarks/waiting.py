@@ -25,7 +25,7 @@ SHIPPED = Path(bivcs.__file__).parent / "data"
 COMMAND = "import sys; from bivcs_lib.app.cli import main; sys.exit(main())"
 FIT = "-c", COMMAND, "fit", str(SHIPPED / "betensky_finkelstein.csv"), "--closed", "both"
 ROUNDS = 5
-REPORTS = ("t = u", 3000), ("cs", 20_000), ("visits", 20_000)
+REPORTS = ("t = u", 3000), ("cs", 20_000), ("visits", 20_000), ("free", 20_000)
 # The first line on standard error starts the clock.
 PREPARE = """
 import sys, bivcs_lib as bivcs
@@ -54,7 +54,7 @@ def run(cache: str, *arguments: str) -> Timing:
     pipes: dict[str, Any] = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
     start = perf_counter()
     with subprocess.Popen([sys.executable, *arguments], cwd=HERE, env=environment, **pipes) as run:
-        lines = [(perf_counter(), line) for line in run.stderr or ()]
+        lines = [(perf_counter(), text) for text in iter(run.stderr.read1, b"")]  # type: ignore[union-attr]
         _, status, usage = os.wait4(run.pid, 0)
     times = [*(time for time, _ in lines), perf_counter()]
     if status:

@@ -30,8 +30,9 @@ def columns(kind: str, n: int) -> Columns:
         last = rng.uniform(0, 2, (2, n))
         left, right = np.minimum(hidden, last), np.where(hidden <= last, hidden, np.inf)
         return np.array([left[0], right[0], left[1], right[1]])
-    if kind == "visits":  # Both events are looked for on five of 24 dates.
+    if kind in ("visits", "free"):  # Both events are looked for on five of 24 dates, or any five.
         dates = rng.permuted(np.tile(np.arange(1, 25) / 24, (n, 1)), axis=1)[:, :5]
+        dates = rng.random((n, 5)) if kind == "free" else dates
         before = dates < hidden[:, :, None]
         left = np.where(before, dates, -np.inf).max(axis=2)
         right = np.where(before, np.inf, dates).min(axis=2)

@@ -9,7 +9,7 @@ from bivcs_lib.solver.problem import Problem
 
 settings.register_profile(
     "quick",
-    max_examples=int(os.environ.get("EXAMPLES", 150)),
+    max_examples=int(os.environ.get("EXAMPLES", 40)),
     derandomize=True,
     database=None,
     deadline=None,

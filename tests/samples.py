@@ -4,6 +4,7 @@ import csv
 from pathlib import Path
 
 import numpy as np
+from hypothesis import settings
 from hypothesis import strategies as st
 
 from bivcs_lib import Observations
@@ -46,6 +47,9 @@ def rebuild(data, rectangles=None, counts=None, closed=None):
     counts = data.counts if counts is None else counts
     return Observations.from_intervals(*rectangles.T, counts=counts, closed=closed or data.closed)
 
+
+# For a property whose oracle is slow.
+fewer = settings(max_examples=max(settings().max_examples // 3, 1))
 
 _ends = st.sampled_from([-np.inf, -1.0, 0.0, 1.0, 2.0, 3.0, 4.0, np.inf])
 _intervals = (

@@ -170,7 +170,7 @@ MISTAKES = {
     ],
     "corrected": [
         ("np.minimum(pool(f, v) / sensitivity, 1)", "pool(f, v) / sensitivity", "between 0 and 1"),
-        ("1 - clean ** (1 / k)", "(1 - clean) / k", "each child"),
+        ("1 - clean ** (1 / g)", "(1 - clean) / g", "each child"),
     ],
     "unbeaten": [
         ("np.unique(H, axis=1)", "H", "keep exactly one"),

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-pytestmark = pytest.mark.installation
+pytestmark = pytest.mark.slow
 
 PROJECT = Path(__file__).resolve().parents[1]
 BOOK_TOOLS = ("jupyter", "sphinx", "myst", "ipy", "nb", "pytest", "playwright", "dask")

@@ -30,8 +30,8 @@ jobs:
           cache: pip
           cache-dependency-path: requirements*.txt
       - run: make lint
-      - run: make test-installation
       - run: make test # It builds the book too.
+      - run: make test-slow
       - if: matrix.python == '3.11'
         run: make pdf
       - if: matrix.python == '3.11'

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import time
+from base64 import b64decode
 from contextlib import contextmanager
 from functools import partial
 
@@ -31,6 +32,11 @@ RUN_CELLS = """async texts => {
     }
 }"""
 CLOSE = """() => [...jupyterapp.shell.widgets("main")].forEach(panel => panel.dispose())"""
+# Hold back what the page sends to its kernel, by so many milliseconds.
+DELAY = """wait => {
+    const send = (window.plainSend ??= WebSocket.prototype.send);
+    WebSocket.prototype.send = function (data) { setTimeout(() => send.call(this, data), wait) };
+}"""
 CUT_OFF = "all => all.filter(each => each.scrollWidth > each.clientWidth).map(e => e.textContent)"
 SOLUTION = f"{NOTEBOOK} .jp-MarkdownCell:has(h4:text-matches('^Solution'))"
 
@@ -162,7 +168,7 @@ def test_the_form_takes_one_file_after_another(lab, tmp_path):
     large.write_text("t,delta\n" + "1,0\n" * 3_000_000)
     sera.write_text("age;<b>result\n1;neg\n2;pos\n3;pos\n")
     with lab("chapters/10_your_own_data.ipynb", kernel=True) as page:
-        page.evaluate(RUN_CELLS, ["import bivcs_lib", "upload_form()"])
+        page.evaluate(RUN_CELLS, ["upload_form()"])
         form = page.locator(".widget-vbox", has_text="CSV or xlsx")
 
         def upload(path, answer):
@@ -193,6 +199,36 @@ def test_the_form_takes_one_file_after_another(lab, tmp_path):
             form.get_by_role("link", name="Download the report").click()
         assert download.value.suggested_filename == "coal_miners-report.html"
         assert "<h1>Report on coal_miners.csv" in download.value.path().read_text("utf-8")
+
+
+def test_the_form_over_a_slow_line_loses_no_click_and_survives_a_stop(lab, tmp_path):
+    large = tmp_path / "large.csv"
+    large.write_text("t,delta\n" + "".join(f"{k},{int(k % 97 < k / 400)}\n" for k in range(30_000)))
+    with lab("chapters/10_your_own_data.ipynb", kernel=True) as page:
+        page.evaluate(RUN_CELLS, ["upload_form()"])
+        form = page.locator(".widget-vbox", has_text="CSV or xlsx")
+        button, link = form.get_by_role("button", name="Make the"), form.get_by_role("link")
+
+        def upload(path):
+            with page.expect_file_chooser() as chooser:
+                form.get_by_role("button", name="CSV or xlsx").click()
+            chooser.value.set_files(path)
+
+        upload(large)
+        expect(form).to_contain_text("Fitting large.csv")
+        page.evaluate("jupyterapp.commands.execute('notebook:interrupt-kernel')")
+        expect(form).to_contain_text("Stopped.")
+        expect(button).to_be_enabled()
+
+        upload(BOOK.parent / "bivcs_lib" / "data" / "mice.csv")
+        expect(form).to_contain_text("The fit of mice.csv")
+        page.evaluate(DELAY, 300)
+        form.get_by_label("Adjust for").fill("environment")
+        button.dblclick(delay=150)
+        form.get_by_label("Missing values").select_option(label="keep")
+        expect(form).to_contain_text("before your last change")
+        page.evaluate(DELAY, 0)
+        assert "2.14 times" in b64decode(link.get_attribute("href").split(",")[1]).decode()
 
 
 def test_the_playground_runs_and_keeps_its_keys(lab):

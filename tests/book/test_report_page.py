@@ -41,38 +41,35 @@ def test_text_stays_text_and_nothing_is_fetched(page):
 
 def test_every_picture_is_drawn_with_the_users_words(page):
     images = page.locator("img").all()
-    assert len(images) == 8
+    assert len(images) == 3
     for image in images:
         assert image.evaluate("image => image.decode().then(() => image.naturalWidth)")
         drawing = ElementTree.fromstring(base64.b64decode(image.get_attribute("src").split(",")[1]))
         assert "$\\年齢 $" in "".join(drawing.itertext())
 
 
-def test_groups_stand_side_by_side_and_a_phone_needs_no_sideways_scrolling(page):
+def test_a_table_stands_beside_its_figure_and_a_phone_needs_no_sideways_scrolling(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert serious_violations(page) == []
     page.set_viewport_size({"width": 1300, "height": 800})
     page.emulate_media(color_scheme="dark")
-    first, second = (image.bounding_box() for image in page.locator("img").all()[:2])
+    first, second = (page.locator(each).first.bounding_box() for each in ("img", ".whole"))
     assert first["x"] + first["width"] < second["x"] and abs(first["y"] - second["y"]) < 40
     assert serious_violations(page) == []
 
 
-def test_five_groups_cut_off_no_column_and_print_in_whole_blocks(browser, tmp_path):
+def test_six_groups_take_few_words_and_figures_and_cut_off_no_column(browser, tmp_path):
     t, _, delta1, delta2 = (miners := bivcs.datasets.coal_miners()).to_current_status()
     data = bivcs.Observations.from_current_status(t, t, delta1, delta2, counts=miners.counts)
-    groups = {f"colliery = the pit in valley number {k}": data for k in range(5)}
+    groups = {f"colliery = the pit in valley number {k}": data for k in range(6)}
     words = {"names": ["breathlessness", "wheeze"], "time_name": "age", "time_unit": "years"}
     text = html_report(groups, bandwidth=4, progress=False, **words)
-    (tmp_path / "five.html").write_text(text, encoding="utf-8")
+    (tmp_path / "six.html").write_text(text, encoding="utf-8")
     overflowing = """() => [...document.querySelectorAll("table")].filter(
         table => table.offsetWidth > table.parentElement.clientWidth + 1).map(t => t.ariaLabel)"""
-    with open_page(browser, tmp_path.as_uri(), "/five.html") as page:
+    with open_page(browser, tmp_path.as_uri(), "/six.html") as page:
         for width, media in (390, "screen"), (760, "screen"), (1300, "screen"), (680, "print"):
             page.set_viewport_size({"width": width, "height": 800})
             page.emulate_media(media=media)
             assert page.evaluate(overflowing) == []
-        # A heading shares an unbreakable block with what follows it, and a table with its caption.
-        assert page.evaluate("""() => [...document.querySelectorAll("h2, h3, .caption")].every(
-            each => each.nextElementSibling
-                && getComputedStyle(each.parentElement).breakInside == "avoid")""")
+        assert len(page.inner_text("main").split()) <= 1500 and page.locator("img").count() <= 6

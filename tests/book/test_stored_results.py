@@ -43,6 +43,7 @@ def tolerance(name, stored):
     return 0.0005 + 1e-7 if is_rounded else 1.1e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", tool.STUDIES)
 def test_every_one_of_the_first_replications_is_reproduced(name, monkeypatch):
     study, replications = tool.STUDIES[name]

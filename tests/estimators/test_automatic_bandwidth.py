@@ -4,10 +4,10 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from numpy import inf
 from numpy.testing import assert_allclose
-from samples import DATA, load, rebuild, tied_data
+from samples import DATA, fewer, load, rebuild, tied_data
 
 import bivcs_lib as bivcs
 from bivcs_lib.data.cuts import cut
@@ -74,7 +74,7 @@ def test_each_axis_gets_its_own_bandwidth():
     assert 2 * h1 < h2
 
 
-@settings(max_examples=25)
+@fewer
 @given(tied_data(counts=(2, 5, 20)))
 def test_any_censoring_gives_a_curve(data):
     assume(data.n_subjects >= 10 and all(len(data.events[k].ends) > 1 for k in (0, 1)))

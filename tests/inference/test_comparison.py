@@ -5,10 +5,10 @@ import pickle
 import numpy as np
 import profile_oracles as oracles
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from numpy import inf
 from numpy.testing import assert_allclose
-from samples import rebuild, tied_data
+from samples import fewer, rebuild, tied_data
 from scipy.stats import chi2_contingency
 from threadpoolctl import threadpool_limits
 
@@ -39,7 +39,7 @@ def test_one_inspection_time_gives_the_g_test(table):
         assert_allclose((row.low, row.high), oracles.binomial_interval(a, a + b), atol=1e-4)
 
 
-@settings(max_examples=25)
+@fewer
 @given(tied_data(), tied_data())
 def test_against_a_general_optimiser(first, second):
     samples = [rebuild(data, data.rectangles + 2) for data in (first, second)]  # No end is 0.

@@ -4,11 +4,11 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from numpy import inf
 from numpy.testing import assert_allclose
 from profile_oracles import binomial_interval, default_for_a_coin
-from samples import tied_data
+from samples import fewer, tied_data
 from scipy.optimize import isotonic_regression, minimize
 
 import bivcs_lib as bivcs
@@ -16,7 +16,7 @@ import bivcs_lib as bivcs
 intervals = bivcs.Observations.from_intervals
 
 
-@settings(max_examples=40)
+@fewer
 @given(tied_data())
 def test_zeros_and_ones_give_the_mle_of_rectangles(data):
     lines, inside = np.arange(-1.5, 5, 0.5), []

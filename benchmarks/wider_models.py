@@ -1,4 +1,4 @@
-"""Time proportional hazards with all its intervals, beside the estimate of icenReg's ic_sp.
+"""Time proportional hazards beside the estimate of icenReg's ic_sp, and a mixture beside EM.
 
 With --save, the figures replace those that the book's appendix shows.
 """
@@ -8,6 +8,7 @@ import json
 import subprocess
 import tempfile
 import tracemalloc
+from time import perf_counter
 from timeit import repeat
 from typing import Any
 
@@ -16,8 +17,10 @@ from speed import SAVED, machine
 
 import bivcs_lib as bivcs
 
-FILE = SAVED.with_name("regression_speed.json")
+FILE = SAVED.with_name("model_speed.json")
 N_COVARIATES = 10
+# EM stops at this gap, or after so many seconds.
+EM_GAP, EM_SECONDS = 1e-6, 30
 PEER = """
 d <- read.csv(commandArgs(trailingOnly = TRUE)[1], header = FALSE)
 model <- reformulate(names(d)[-(1:2)], quote(cbind(V1, V2)))
@@ -54,6 +57,19 @@ def time_hazards(n: int, visits: int) -> dict[str, Any]:
     return {"visits": visits, "n": n, "seconds": seconds, "megabytes": megabytes, "ic_sp": peer}
 
 
+def time_mixture() -> dict[str, float]:
+    """Time the removal of normal noise from 10,000 values, on a grid of 500 points."""
+    rng = np.random.default_rng(0)
+    seen = rng.gamma(3, size=10_000) + rng.standard_normal(10_000)
+    H = np.exp(-((seen[:, None] - np.linspace(0, 14, 500)) ** 2) / 2)
+    seconds = min(repeat(lambda: bivcs.mixture_mle(H), number=1, repeat=5))
+    p, gap, start = np.full(500, 1 / 500), np.inf, perf_counter()
+    while gap > EM_GAP and perf_counter() - start < EM_SECONDS:
+        D = (1 / (H @ p)) @ H / len(H)
+        p, gap = np.maximum(p * D, 1e-100), D.max() - 1  # Tinier masses would slow the processor.
+    return {"seconds": seconds, "EM seconds": perf_counter() - start, "EM gap": float(gap)}
+
+
 def main() -> None:
     """Run the benchmark and print each figure as it comes."""
     parser = argparse.ArgumentParser(description=__doc__)
@@ -63,9 +79,10 @@ def main() -> None:
         for n in 10_000, 100_000:
             rows.append(time_hazards(n, visits))
             print(rows[-1], flush=True)
+    print(mixture := time_mixture())
     if save:
         about = {"command": "make bench SAVE=1", "machine": machine()}
-        FILE.write_text(json.dumps(about | {"hazards": rows}, indent=1) + "\n")
+        FILE.write_text(json.dumps(about | {"hazards": rows, "mixture": mixture}, indent=1) + "\n")
 
 
 if __name__ == "__main__":

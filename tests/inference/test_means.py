@@ -8,11 +8,11 @@ import numpy as np
 import profile_oracles as oracles
 import pytest
 from calibration import from_visits
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from numpy import inf
 from numpy.testing import assert_allclose
-from samples import DATA, rebuild, tied_data
+from samples import DATA, fewer, rebuild, tied_data
 from threadpoolctl import threadpool_limits
 
 import bivcs_lib as bivcs
@@ -56,7 +56,7 @@ def check_against_the_oracles(fit, interval, g, extra, accuracy):
         assert -1e-6 <= sign * end - best <= accuracy
 
 
-@settings(max_examples=60)
+@fewer
 @given(tied_data(), st.sampled_from(list(KINDS)), st.sampled_from([(0, 3), (-2, 6), (0.5, 1.5)]))
 def test_means_against_a_general_optimiser(data, of, window):
     for ends in data.events[0].ends, data.events[1].ends:
@@ -71,7 +71,7 @@ def test_means_against_a_general_optimiser(data, of, window):
     )
 
 
-@settings(max_examples=30)
+@fewer
 @given(tied_data())
 def test_the_share_at_the_samples_own_times_against_a_general_optimiser(data):
     data = rebuild(data, data.rectangles + 2)  # So that no end is 0.

@@ -21,17 +21,17 @@ from samples import load
 import bivcs_lib as bivcs
 from bivcs_lib.solver import jit
 
-TESTS = Path(__file__).parent
+TESTS = Path(__file__).parents[1]
 # Between them, these go through every kernel, and compare it with something independent.
 WITHOUT_JIT = [
-    "test_mle_properties.py",
-    "test_canonical.py::test_against_a_dense_quadratic_programme",
-    "test_result.py::test_fenchel_process_against_its_definition",
-    "test_result.py::test_summary",
-    "test_maximal_intersections.py::test_against_brute_force",
-    "test_least_squares.py::test_against_slsqp",
-    "test_sieve.py::test_certificate_over_the_sieve_or_the_missed_row",
-    "test_likelihood_properties.py::test_the_range_over_all_mles_is_a_linear_programme",
+    "estimators/test_mle_properties.py",
+    "solver/test_canonical.py::test_against_a_dense_quadratic_programme",
+    "estimators/test_result.py::test_fenchel_process_against_its_definition",
+    "estimators/test_result.py::test_summary",
+    "estimators/test_maximal_intersections.py::test_against_brute_force",
+    "estimators/test_least_squares.py::test_against_slsqp",
+    "estimators/test_sieve.py::test_certificate_over_the_sieve_or_the_missed_row",
+    "inference/test_likelihood_properties.py::test_the_range_over_all_mles_is_a_linear_programme",
 ]
 MODULE = """
 from bivcs_lib.solver.jit import kernel
@@ -44,7 +44,7 @@ def double(x):
 
 def test_plain_python_gives_the_same_answers():
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", *WITHOUT_JIT]
-    environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "EXAMPLES": "25"}
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1", "EXAMPLES": "10"}
     done = subprocess.run(command, cwd=TESTS, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
 

@@ -74,6 +74,7 @@ def test_workers_do_not_matter(estimates):
     assert_frame_equal(run_study(**SMALL, n_jobs=2), estimates, check_exact=True)
 
 
+@pytest.mark.slow
 def test_runs_on_a_dask_cluster(estimates):
     from distributed import Client, get_task_stream
 

@@ -167,11 +167,13 @@ def seeded_results():
 
 @pytest.mark.skipif(platform.machine().lower() not in ("x86_64", "amd64"), reason="for x86-64")
 def test_another_processors_arithmetic_changes_nothing(tmp_path):
-    tests, file = Path(__file__).parent, tmp_path / "results"
+    tests, file = Path(__file__).parents[1], tmp_path / "results"
     older = {
         "OPENBLAS_CORETYPE": "Nehalem",
         "NUMBA_CPU_NAME": "generic",
-        "PYTHONPATH": os.pathsep.join([str(tests), str(tests.parent / "tools" / "studies")]),
+        "PYTHONPATH": os.pathsep.join(
+            [str(tests), str(tests / "solver"), str(tests.parent / "tools" / "studies")]
+        ),
     }
     code = "import pickle, sys, test_canonical as t; "
     code += "pickle.dump(t.seeded_results(), open(sys.argv[1], 'wb'))"

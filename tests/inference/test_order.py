@@ -3,10 +3,10 @@
 import numpy as np
 import profile_oracles as oracles
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from numpy import inf
 from numpy.testing import assert_allclose
-from samples import rebuild, tied_data
+from samples import fewer, rebuild, tied_data
 from threadpoolctl import threadpool_limits
 
 import bivcs_lib as bivcs
@@ -28,7 +28,7 @@ def test_a_general_conic_solver(name, interval, all_mles):
     assert_allclose(bivcs.order_interval(fit, critical_value=0), all_mles, atol=2e-4)
 
 
-@settings(max_examples=60)
+@fewer
 @given(tied_data())
 def test_ends_against_a_general_optimiser(data):
     H, inside = oracles.order_cells(data)
