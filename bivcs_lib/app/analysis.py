@@ -128,7 +128,8 @@ class Analysis:
         return {
             title: group
             for title, group in self.groups.items()
-            if group.data.events[axis].n_seen >= ENOUGH_TO_COMPARE
+            if (event := group.data.events[axis]).n_seen >= ENOUGH_TO_COMPARE
+            and (event.happened.any() or event.ends.any())  # From 0 to ∞ says nothing.
             and not (group.too_small or BLANK in group.data.remarks)
         }
 

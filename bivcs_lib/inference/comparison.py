@@ -270,6 +270,8 @@ def compare_groups(
             placed.append([1 - fit.masses @ mean.values(corners[:, k::2]) for k in (1, 0)])
     z = np.eye(len(fits))[:, 1:].repeat([len(data.counts) for data in samples], axis=0)
     z = z[everyone.events[axis].seen > 0]
+    if not (z.any(axis=0).all() and (z == 0).all(axis=1).any()):
+        raise NotApplicable("in some group, every interval runs from 0 to ∞, and says nothing")
     group = Covariate("group", tuple(map(str, fits)))
     model = hazards_of(alone(everyone, MARGINS[axis]), (group,), z, None, level)
     statistic, df, pvalue, _ = model._tests[0].tolist()

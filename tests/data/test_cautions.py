@@ -84,7 +84,7 @@ def test_no_headline_rests_on_the_last_three_subjects():
     _, summary, page = outputs(LUCKY)
     assert "reached by 4, but at the edge of the data" in summary
     assert "From 4 on, the share with X gains 0.70 from few subjects" in summary
-    assert "half had" not in page and "the prevalence among" in page
+    assert "half had" not in page and "The prevalence among" in page
 
 
 def test_the_plot_hatches_the_edge_and_nothing_else():

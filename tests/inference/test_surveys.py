@@ -177,7 +177,7 @@ def test_the_comparison_allows_for_clusters(visits):
     rng = np.random.default_rng(4)
     plain, copies = {}, {}
     for k, law in enumerate([(1, 3), (3, 1)]):
-        x, t = rng.random((300, 1)) * (1 + k), rng.beta(*law, (300, visits))
+        x, t = rng.random((300, 1)) * (1 + 3 * k), rng.beta(*law, (300, visits))
         ends = np.where(t < x, t, -INF).max(axis=1), np.where(t < x, INF, t).min(axis=1)
         plain[k] = bivcs.Observations.from_intervals(*ends)
         design = {"counts": np.full(300, 4), "clusters": np.arange(300) + 300 * k}

@@ -1,6 +1,5 @@
 """A pandas or Polars DataFrame as a table."""
 
-import sys
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,8 @@ from .tables import Table
 
 def frame_table(frame: Any, rules: Rules) -> Table:
     """Take the columns that hold the data. An error names a row by the frame's index."""
-    is_pandas = _is_frame_of("pandas", frame)
-    if not is_pandas and not _is_frame_of("polars", frame):
+    kinds = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(frame).__mro__}
+    if not (is_pandas := ("pandas", "DataFrame") in kinds) and ("polars", "DataFrame") not in kinds:
         raise ValueError(f"frame must be a pandas or Polars DataFrame, not {type(frame).__name__}")
     header, index = list(frame.columns), frame.index if is_pandas else range(len(frame))
     positions = locate(header, len(frame), rules)
@@ -27,8 +26,3 @@ def _cells(series: Any) -> Cells:
     """NumPy's other types would lose a time zone, or a large whole number beside a gap."""
     is_plain = "float" in str(series.dtype).lower() or series.to_numpy().dtype.kind in "biu"
     return np.asarray(series.to_numpy()) if is_plain else np.fromiter(series.to_list(), object)
-
-
-def _is_frame_of(package: str, frame: object) -> bool:
-    """A package that has not been imported cannot have made the frame."""
-    return package in sys.modules and isinstance(frame, sys.modules[package].DataFrame)

@@ -43,9 +43,8 @@ class Visits:
         rows = np.flatnonzero(counts)
         _, firsts, which = np.unique(self.which[rows], return_index=True, return_inverse=True)
         is_reversed = np.zeros(len(firsts), bool)
-        for (_, result), left, right in zip(
-            events, visits.ends[::2], visits.ends[1::2], strict=True
-        ):
+        lefts, rights = visits.ends[::2], visits.ends[1::2]
+        for (_, result), left, right in zip(events, lefts, rights, strict=True):
             last_no, first_yes = np.full(len(firsts), -np.inf), np.full(len(firsts), np.inf)
             np.minimum.at(first_yes, which, right[rows])
             is_late = left[rows] >= first_yes[which]

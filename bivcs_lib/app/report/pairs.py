@@ -18,6 +18,7 @@ from ... import (
     mle,
     order_interval,
 )
+from ..._support.arrays import by_axis
 from ..._support.phrases import p_text
 from ..._support.remark import caution, note
 from ...data.events import inspected_together
@@ -173,10 +174,8 @@ def how_far_apart(analysis: Analysis, lines: Sequence[Timeline]) -> Answer:
     )
     table = None
     for earlier, later in (x, y), (y, x):
-        left, right = (
-            whole.fit.rectangles[:, 2 * later.axis],
-            whole.fit.rectangles[:, 2 * earlier.axis + 1],
-        )
+        places = by_axis(whole.fit.rectangles)
+        left, right = places[later.axis, :, 0], places[earlier.axis, :, 1]
         if whole.fit.masses[right <= left].sum() > 0.5:  # Or no interval could lie above a half.
             least, most = order_interval(_turned(whole.data) if earlier.axis else whole.fit)
             if least > 0.5:
