@@ -84,7 +84,10 @@ class Piecewise:
             piece = knots.searchsorted(event.right).clip(1, self.size - 1)
             rise = _interpolation(knots[piece], knots) - _interpolation(knots[piece - 1], knots)
             self.within += diags_array(self.is_exact / np.diff(knots)[piece - 1]) @ rise
-        # And this turns θ into Λ at the knots, and γ.
+        # Newton's method needs these transposes in every step.
+        self.before_T, self.within_T = self.before.T.tocsr(), self.within.T.tocsr()
+        self.pairs = _row_products(self.within.tocsr())
+        # This turns θ into Λ at the knots, and γ.
         self.add_up = np.eye(self.size + z.shape[1])
         self.add_up[: self.size, : self.size] = np.tri(self.size)
 
@@ -131,12 +134,12 @@ class Piecewise:
         """Return the gradient, and the information, which is minus the Hessian."""
         (risk, u, w), f, z = self._hazards(theta), self.totals, self.z
         first, second = self._slopes(w)
-        exposed = self.before.T @ ((f * risk)[:, None] * z)
+        exposed = self.before_T @ ((f * risk)[:, None] * z)
         gradient = np.append(
-            (f * risk * first) @ self.within - exposed[:, 0], (f * (first * w - u)) @ z
+            self.within_T @ (f * risk * first) - exposed[:, 0], (f * (first * w - u)) @ z
         )
-        baseline = (self.within.T @ (diags_array(-f * risk**2 * second) @ self.within)).toarray()
-        mixed = exposed - self.within.T @ ((f * risk * (first + second * w))[:, None] * z)
+        baseline = (self.pairs @ (-f * risk**2 * second)).reshape(self.size, self.size)
+        mixed = exposed - self.within_T @ ((f * risk * (first + second * w))[:, None] * z)
         ratios = z.T @ ((f * (u - (first + second * w) * w))[:, None] * z)
         # The scale of x is arbitrary, and this keeps a step from changing it.
         if (total := f @ u) > 0:
@@ -230,6 +233,17 @@ class Piecewise:
             aim = min(distance + further, 3 * distance) if root > NEAR else 3 * distance
             distance = aim if short < aim < past else (short + min(past, 5 * short or past)) / 2
         return sign * math.inf, False
+
+
+def _row_products(M: Any) -> Any:
+    """Return the sparse matrix that turns any v into M′ diag(v) M, flattened."""
+    (n, k), counts = M.shape, np.diff(M.indptr)
+    rows = np.arange(n).repeat(counts**2)
+    first, second = np.divmod(
+        np.arange(len(rows)) - (counts**2).cumsum()[rows] + counts[rows] ** 2, counts[rows]
+    )
+    i, j = M.indptr[rows] + first, M.indptr[rows] + second
+    return csr_array((M.data[i] * M.data[j], (k * M.indices[i] + M.indices[j], rows)), (k * k, n))
 
 
 def _interpolation(times: Floats, knots: Floats) -> Any:

@@ -21,7 +21,6 @@ from ... import (
 from ..._support.arrays import by_axis
 from ..._support.phrases import p_text
 from ..._support.remark import caution, note
-from ...data.events import inspected_together
 from ...display.curves import plot_both
 from ..analysis import Analysis, Sample
 from ..categories import share_of_kind
@@ -74,7 +73,7 @@ def related(analysis: Analysis, lines: Sequence[Timeline]) -> Answer:
         )
     picture = None
     if _on_one_clock(lines):
-        ax = plot_both(whole.fit, new_axes(), band=inspected_together(*whole.data.events))
+        ax = plot_both(whole.fit, new_axes(), band=False)
         ax.set_xlabel(x.label)
         picture = Picture(
             "The share with both events. Dashed, what it would be if they were independent.", ax
