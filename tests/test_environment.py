@@ -28,7 +28,7 @@ def made(tmp_path, monkeypatch):
     return calls
 
 
-@pytest.mark.parametrize("version", [(3, 10, 9), (3, 14, 0)])
+@pytest.mark.parametrize("version", [(3, 10, 9), (3, 15, 0)])
 def test_the_wrong_python_is_refused_before_anything_is_made(made, monkeypatch, version):
     with monkeypatch.context() as patch, pytest.raises(SystemExit) as stop:
         patch.setattr(sys, "version_info", version)

@@ -9,7 +9,7 @@ import sys
 import venv
 from pathlib import Path
 
-OLDEST, NEWEST = (3, 11), (3, 13)
+OLDEST, NEWEST = (3, 11), (3, 14)
 FOLDER = Path(".venv")
 # Which Python this is, seen alike from inside and from outside an environment.
 IDENTITY = "import os, sys; print(os.path.realpath(sys.base_prefix), sys.version)"

@@ -124,7 +124,7 @@ def test_groups_by_covariates_and_by_arrays():
         assert "Left out 1 subject with no group." in groups["2"].notes
     assert list(data.groupby(list("aabbb"), "dose")) == [("a", "10"), ("b", "2"), ("b", "2.5")]
     for wrong in ["sex"], [["a", "b"]], []:
-        with pytest.raises(ValueError, match="covariates that were read|a value for each row"):
+        with pytest.raises(ValueError, match=r"covariates that were read|a value for each row"):
             data.groupby(*wrong)
 
 

@@ -22,6 +22,7 @@ from ..._support.arrays import by_axis
 from ..._support.phrases import p_text
 from ..._support.remark import caution, note
 from ...display.curves import plot_both
+from ...display.style import literal
 from ..analysis import Analysis, Sample
 from ..categories import share_of_kind
 from .each_event import ROWS, end_of_follow_up, table_times
@@ -74,7 +75,7 @@ def related(analysis: Analysis, lines: Sequence[Timeline]) -> Answer:
     picture = None
     if _on_one_clock(lines):
         ax = plot_both(whole.fit, new_axes(), band=False)
-        ax.set_xlabel(x.label)
+        ax.set_xlabel(literal(x.label))
         picture = Picture(
             "The share with both events. Dashed, what it would be if they were independent.", ax
         )
