@@ -16,7 +16,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        python: ["3.11", "3.13"]
+        python: ["3.11", "3.14"]
     env:
       BOOK_REPO_URL: ${{ github.server_url }}/${{ github.repository }}
       REQUIRE_BROWSER: "1"
