@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import (
     HazardsResult,
@@ -135,14 +137,17 @@ class Analysis:
 
     def model(self, axis: int) -> HazardsResult:
         """Fit proportional hazards to the groups, by their numbers, and to any covariates."""
-        data, names = self.whole.data, list(self.whole.settings.adjust)
+        data, times = self.whole.data, self.whole.data.events[axis].inspections
+        # The baseline allows for the inspection time, so it needs no term.
+        adjust = [k for k in self.whole.settings.adjust if not _is_same(covariate(data, k), times)]
+        names = adjust or list(self.whole.settings.adjust)
         if len(groups := self.compared(axis).values()) > 1:
-            data, names = pooled([group.data for group in groups]), [GROUP, *names]
+            data, names = pooled([group.data for group in groups]), [GROUP, *adjust]
             numbers = np.arange(len(groups)).repeat([len(group.data.counts) for group in groups])
             data = with_covariate(data, GROUP, numbers.astype(str))
         elif not names:
             raise NotApplicable("fewer than two groups have enough subjects")
-        for name in self.whole.settings.adjust:
+        for name in adjust:
             values = covariate(data, name)
             known = data.counts * (~np.isnan(values) if values.dtype == float else values != "")
             if not known.any():
@@ -151,6 +156,12 @@ class Analysis:
                 text = f"The hazard ratios leave out {count_of(lost, 'subject')} with no {name}."
                 data = with_remarks(with_counts(data, known), [note("no covariate", text)])
         return fit_hazards(data, names, axis=axis)
+
+
+def _is_same(values: NDArray[Any], times: NDArray[Any] | None) -> bool:
+    if times is None or values.dtype != float:
+        return False
+    return bool(((values == times) | np.isnan(times)).all())
 
 
 def analyse(data: Observations | Mapping[str, Observations], settings: Settings) -> Analysis:

@@ -86,8 +86,9 @@ class Observations(Immutable):
     #: The number of clusters in each stratum of the whole survey, of which these rows may be part.
     _drawn: dict[str, int] = field(default_factory=dict)
     _sources: tuple[tuple[str, ...], ...] = ()
-    #: The number of rows in the input.
+    #: The number of rows in the input, and their labels if it was a pandas frame.
     _n_rows: int | None = None
+    _index: NDArray[Any] | None = None
 
     @classmethod
     def from_current_status(
@@ -265,7 +266,8 @@ class Observations(Immutable):
         from ..app.reading.tables import observations_of
 
         rules = Rules(**options)
-        return observations_of(frame_table(frame, rules), rules)
+        data = observations_of(frame_table(frame, rules), rules)
+        return replace(data, _index=np.array(frame.index)) if hasattr(frame, "index") else data
 
     @classmethod
     def _from_checked(
@@ -531,7 +533,7 @@ def group_names(
     notes: list[Remark] = []
     for each in by or [()]:
         if not isinstance(each, str):
-            cells = own_rows(data, np.asarray(each, dtype=object), "a group")
+            cells = own_rows(data, each, "a group", object)
             names, remarks = names_of(cells, "the groups")
             columns, notes = [*columns, names], notes + remarks
         else:  # Its spelling is settled already.
@@ -548,8 +550,20 @@ def covariate(data: Observations, name: str) -> NDArray[Any]:
     return data.covariates[name]
 
 
-def own_rows(data: Observations, cells: NDArray[Any], what: str) -> NDArray[Any]:
+def own_rows(data: Observations, column: Any, what: str, dtype: type | None) -> NDArray[Any]:
     """Of a value for each row of the input, take those of the rows that the data have kept."""
+    cells, theirs = np.asarray(column, dtype), getattr(column, "index", None)
+    if data._sources and hasattr(theirs, "isin"):  # Both are tables, so their labels should agree.
+        ours = np.arange(data._n_rows or 0) if data._index is None else data._index
+        if (
+            len(ours) == len(column)
+            and column.index.isin(ours).all()
+            and (column.index != ours).any()
+        ):
+            raise ValueError(
+                f"{what} has the rows of the data in another order, by its index; sort both alike, "
+                "or pass an array to go by position"
+            )
     if any(remark.kind == "visits" for remark in data._noted):
         raise ValueError(f"a subject has several rows here, so read {what} with the role covariate")
     if cells.shape == (n_rows := data._n_rows or data.rows.max() + 1,):

@@ -33,6 +33,10 @@ class Covariate(NamedTuple):
         """Their names."""
         return [f"{self.name} = {level}" for level in self.levels[1:]] or [self.name]
 
+    def named(self, values: Any) -> Any:
+        """Write a user's values as the levels are written, so that 1 is "1"."""
+        return names_of(values, self.name)[0] if self.levels else values
+
     def columns(self, values: Any) -> Floats:
         """Return the terms for some values, with a row for each."""
         if not self.levels:
@@ -89,14 +93,9 @@ def _columns(data: Observations, covariates: Any) -> list[tuple[str, NDArray[Any
     found = []
     for name in getattr(table, "columns", table):
         order = getattr(getattr(table[name], "dtype", None), "categories", ())
-        cells = np.asarray(table[name], dtype=object if isinstance(table[name], list) else None)
-        found.append(
-            (
-                str(name),
-                own_rows(data, cells, f"the covariate {name!r}"),
-                names_of(order, "")[0].tolist(),
-            )
-        )
+        dtype = object if isinstance(table[name], list) else None
+        cells = own_rows(data, table[name], f"the covariate {name!r}", dtype)
+        found.append((str(name), cells, names_of(order, "")[0].tolist()))
     return found
 
 

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -88,7 +88,7 @@ class DelayResult(MixtureResult):
         ]
         if left_out := self.data.n_subjects - n:
             notes.append(f"Left out {count_of(left_out, 'subject')} with neither event so far.")
-        notes += map(str, self.data.remarks)
+        notes += [str(r) for r in self.data.remarks if r.kind != "few subjects"]
         return Summary(f"Delay from {x} to {y}, from {count_of(n, 'subject')}", facts, [], notes)
 
 
@@ -150,6 +150,9 @@ def delay_mle(data: Observations | MLEResult, step: float | None = None) -> Dela
     middles = ((L2 - R1).clip(min=0) + R2 - L1)[missed] / 2
     H[missed, np.rint((middles - points[0]) / step).astype(int)] = 1
     fit = mixture_of(H, used._design.within(used.counts > 0))
+    # Mass that only the censored subjects hold could lie anywhere beyond, so it goes to the end.
+    beyond = (H == H[:, -1:]).all(axis=0)
+    fit = replace(fit, masses=np.append((fit.masses * ~beyond)[:-1], fit.masses @ beyond))
     return DelayResult(**vars(fit), data=data, points=points, step=step, mean=fit.interval(points))
 
 

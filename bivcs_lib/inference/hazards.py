@@ -39,6 +39,8 @@ if TYPE_CHECKING:
 MOST_PIECES = 1000
 # The data plainly reject proportionality if its p is below this, times the number of covariates.
 PLAINLY = 0.01
+# These remarks on the data are no news, or no longer true, beside a model.
+NOT_REPEATED = "single event", "clustered", "unused columns"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,18 +98,23 @@ class HazardsResult(Immutable, Printed):
     ) -> pd.DataFrame:
         """Return the baseline hazard: ``start``, ``stop``, ``rate``, ``low`` and ``high``.
 
-        With no covariate, and age as the time, that is the force of infection.
+        With no covariate, and age as the time, that is the force of infection. If all subjects
+        past some age have had the event, the rate there is inf, and only its lower end is known.
 
         Parameters
         ----------
         bands : array_like, optional
             Increasing times within the knots, between which to average the rate. By default the
-            knots themselves. A few wide bands are known far better than the many pieces.
+            knots themselves. A few wide bands are known far better than the many pieces. The first
+            may be 0, and then counts all events before the first knot.
         covariates : mapping, optional
             As for :meth:`cdf`.
         """
         cuts = self.knots if bands is None else _increasing("bands", bands)
-        if cuts[0] < self.knots[0] or cuts[-1] > self.knots[-1]:
+        if (
+            cuts[int(cuts[0] == 0) :].min(initial=np.inf) < self.knots[0]
+            or cuts[-1] > self.knots[-1]
+        ):
             raise NotApplicable(
                 f"the bands must lie within the knots, {self.knots[0]:g} to {self.knots[-1]:g}"
             )
@@ -140,19 +147,22 @@ class HazardsResult(Immutable, Printed):
     @property
     def remarks(self) -> tuple[Remark, ...]:
         """What the summary says of the model and of its data."""
-        return *self._on_model(), *(
-            r for r in self.data.remarks if r.kind not in ("single event", "clustered")
-        )
+        return *self._on_model(), *(r for r in self.data.remarks if r.kind not in NOT_REPEATED)
+
+    @property
+    def changing(self) -> dict[str, float]:
+        """The covariates whose ratios plainly change with time, each with the p of that."""
+        pvalues = zip(self._covariates, self._tests[:, -1].tolist(), strict=True)
+        return {each.name: p for each, p in pvalues if p < PLAINLY / len(self._covariates)}
 
     def _on_model(self) -> Iterator[Remark]:
-        for each, (*_, pvalue) in zip(self._covariates, self._tests, strict=True):
-            if pvalue < PLAINLY / len(self._covariates):
-                yield caution(
-                    "not proportional",
-                    f"the hazard ratio for {each.name} changes with time ({p_text(pvalue)}), so it "
-                    "is only an average, and its test can miss curves that cross.",
-                    part="groups",
-                )
+        for name, pvalue in self.changing.items():
+            yield caution(
+                "not proportional",
+                f"the hazard ratio for {name} changes with time ({p_text(pvalue)}), so it is only "
+                "an average, and its test can miss curves that cross.",
+                part="groups",
+            )
 
     def _regression(self) -> Regression:
         return Regression(self.data, self._z, self.knots, self._theta)
@@ -165,7 +175,7 @@ class HazardsResult(Immutable, Printed):
             raise ValueError(
                 f"covariates must give one value for each of {names}, not {covariates!r}"
             )
-        terms = [each.columns([covariates[each.name]])[0] for each in self._covariates]
+        terms = [each.columns(each.named([covariates[each.name]]))[0] for each in self._covariates]
         if not np.isfinite(z := np.concatenate([[], *terms])).all():
             raise ValueError(f"the covariates must be finite, not {covariates!r}")
         return z
@@ -216,9 +226,9 @@ def fit_hazards(
     ----------
     data : Observations, or a fit to them
     covariates : data frame, mapping, or names, optional
-        Columns with a row for each row of the input, or the names of those that were read with the
-        role ``covariate``. Text and a pandas Categorical are categories, with up to 50 levels. The
-        first level is the baseline: that of the Categorical, and otherwise the first in order.
+        Columns with a row for each row of the input, in its order, or the names of those that were
+        read with the role ``covariate``. Text and a pandas Categorical are categories, with up to
+        50 levels. The baseline is the first level of the Categorical, or else the first in order.
     axis : {0, 1}
         The event: 0 for X, and 1 for Y.
     knots : int or array_like, optional
@@ -247,7 +257,11 @@ def fit_hazards(
     """
     data, axis = data_of(data), which_axis(axis)
     require_seen(data, axis)
-    found, z, notes = terms_of(data, covariates, data.events[axis].seen > 0)
+    found, z, notes = terms_of(data, covariates, seen := data.events[axis].seen > 0)
+    if (times := data.events[axis].inspections) is not None and (z.T == times[seen]).all(
+        axis=1
+    ).any():
+        raise NotApplicable("a covariate is the inspection time, which the baseline allows for")
     return hazards_of(
         with_remarks(alone(data, MARGINS[axis]), notes), found, z, knots, confidence_level
     )

@@ -52,9 +52,11 @@ class Regression:
         """Return the average hazard between two times, and its interval."""
         covered = np.diff(self.knots.clip(start, stop)) / np.diff(self.knots)
         with np.errstate(over="ignore"):
-            return np.exp(self._interval(Effect(self._scaled(z), np.append(0, covered)), level)) / (
-                stop - start
-            )
+            return np.exp(
+                self._interval(
+                    Effect(self._scaled(z), np.append(start < self.knots[0], covered)), level
+                )
+            ) / (stop - start)
 
     def _coefficient(self, term: int) -> Effect:
         return Effect(np.eye(len(self.unit) + 1)[term + 1])

@@ -142,7 +142,7 @@ def test_adjusted_ratios_alone_and_beside_groups(tmp_path, capsys):
     whole, page = table.dropna(), str(tmp_path / "out.html")
     for flags, names in ([], ["age", "urban"]), (["--by", "arm"], ["arm", "age", "urban"]):
         assert cli.main(["report", str(file), "--adjust", "age,urban", "-o", page, *flags]) == 0
-        (sentence,) = (line for line in capsys.readouterr().out.splitlines() if "hazard" in line)
+        sentence, *_ = (line for line in capsys.readouterr().out.splitlines() if "hazard" in line)
         expected = bivcs.fit_hazards(make(whole.t, delta1=whole.delta), whole[names]).to_frame()
         assert all(f"{value:#.3g}" in sentence for value in expected.iloc[0, :3])
         assert sentence.endswith(f"adjusted for {' and '.join(names[1:])}.")
@@ -248,3 +248,29 @@ def test_a_letter_that_the_usual_font_lacks_comes_from_another(tmp_path):
     use_other_fonts(figure)
     figure.savefig(tmp_path / "figure.png")  # Matplotlib would warn of the letter.
     assert (tmp_path / "figure.png").stat().st_size
+
+
+def test_the_opening_quotes_the_users_time_and_guesses_no_mean_beyond_follow_up():
+    data = intervals([0, 2, 4], [2, 4, inf], counts=[20, 20, 60])
+    (sentence,) = Report(data, times=[1, 2], window=(0, 100)).brief
+    assert numbers(sentence)[:3] == [100, 20, 2] and "follow-up ended at time 4" in sentence
+
+
+def test_groups_get_their_own_delays():
+    groups = {
+        k: intervals([0, 4], [2, 6], [k, k + 4], [k + 1, k + 5], counts=[9, 9]) for k in (6, 12)
+    }
+    means = [numbers(row[1])[0] for row in Report(groups).table("delay")]
+    assert_allclose(means, [8.5, 5.5, 11.5], atol=0.6)
+
+
+def test_adjusting_for_the_time_axis_changes_nothing():
+    table = pd.DataFrame({"t": [1, 1, 2, 2], "delta": [0, 1, 0, 1]})
+    groups = {
+        k: bivcs.Observations.from_frame(
+            table.assign(count=[50, k, 30, 2 * k]), columns={"covariate": "t"}
+        )
+        for k in (10, 30)
+    }
+    plain, adjusted = (Report(groups, adjust=each).brief[1] for each in ([], ["t"]))
+    assert adjusted == f"{plain[:-1]}, adjusted for t."

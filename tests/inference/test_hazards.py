@@ -234,3 +234,26 @@ def test_names_stay_text_in_the_table_and_the_plots():
         [line[:, 0] for line in ax.collections[0].get_segments()], model.to_frame()[["low", "high"]]
     )
     assert_allclose(show.plot_rates(model).patches[-1].get_data().values, model.rates().rate)
+
+
+def test_covariates_in_another_order_are_refused():
+    table = visited(100)
+    data, shuffled = bivcs.Observations.from_frame(table), table.sample(frac=1, random_state=0)
+    for source, covariates in (data, shuffled), (bivcs.Observations.from_frame(shuffled), table):
+        with pytest.raises(ValueError, match="another order"):
+            bivcs.fit_hazards(source, covariates[["g"]])
+    again = bivcs.fit_hazards(bivcs.Observations.from_frame(shuffled), shuffled[["g", "x"]])
+    assert_allclose(again.to_frame(), fitted(table).to_frame(), rtol=1e-3)
+
+
+def test_the_inspection_time_is_no_covariate_and_a_band_may_start_at_birth():
+    data = status([2, 2, 7, 7], delta1=[1, 0, 1, 0], counts=[30, 70, 140, 60])
+    with pytest.raises(bivcs.NotApplicable, match="inspection time"):
+        bivcs.fit_hazards(data, {"age": [2, 2, 7, 7]})
+    assert_allclose(
+        bivcs.fit_hazards(data).rates([0, 2, 7]).rate,
+        [-np.log(0.7) / 2, np.log(0.7 / 0.3) / 5],
+        rtol=1e-4,
+    )
+    model = bivcs.fit_hazards(data, {"dose": pd.Series(pd.Categorical([1, 2, 2, 1]))})
+    assert model.cdf(7, {"dose": 1}) == model.cdf(7)

@@ -162,3 +162,8 @@ def test_a_subject_that_fits_no_delay_is_named(row, message):
 def test_a_step_that_is_too_fine_is_refused():
     with pytest.raises(ValueError, match="the limit is"):
         bivcs.delay_mle(intervals(*travellers()), step=1e-9)
+
+
+def test_a_median_beyond_follow_up_is_not_reached():
+    result = bivcs.delay_mle(intervals([0, 0], [1, 1], [3, 12], [4, inf], counts=[20, 80]))
+    assert result.quantile(0.5) == inf and result.cdf(1000) == pytest.approx(0.2)

@@ -108,7 +108,9 @@ def _add_fitting_options(parser: argparse.ArgumentParser) -> None:
         choices=["linear", "log"],
         help="of time, for --smooth; by default auto chooses, and a bandwidth is linear",
     )
-    add("--adjust", metavar="A,B,...", help="columns for adjusted hazard ratios, such as age,urban")
+    add(
+        "--adjust", metavar="A,B,...", help="columns for adjusted hazard ratios, the main one first"
+    )
     add("--table", type=Path, metavar="CSV", help="write the margins with 95%% intervals")
     add("--plot", type=Path, metavar="IMAGE", help="draw the fit, with 95%% likelihood bands")
     add(

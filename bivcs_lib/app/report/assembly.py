@@ -22,6 +22,8 @@ from .page import Answer, Listing, html
 from .pairs import always_first, by_cause, how_far_apart, how_long_after, related
 from .words import Timeline, listed, where
 
+MOST_SENTENCES = 6
+
 
 def html_report(
     data: Observations | Mapping[str, Observations],
@@ -61,15 +63,16 @@ def html_report(
     time_name, time_unit : str, optional
         Such as ``"age"`` and ``"years"``. They are labels, and convert nothing.
     times : array_like, optional
-        Up to 20 times for the tables. With one inspection each, they divide the bands.
+        Up to 20 times for the tables, of which the opening quotes the last. With one inspection
+        each, they divide the bands instead.
     window : (start, stop), optional
         Adds the restricted means and their differences between groups, and serves the lead. That
         runs by default from the first inspection, or from 0 if that is near, until fewer than 20
         subjects are left.
     adjust : sequence of str
         Covariates that were read with the data, for which the groups' hazard ratios are adjusted.
-        With no groups, the opening gives the ratio of the first. Subjects who lack a value are
-        left out of that model, with a note.
+        The opening gives their ratios in this order, while it has room. Subjects who lack a value
+        are left out of that model, with a note.
     categories : {"auto", "none", "x", "y"}
         The event that is no time, but something like a cause of failure. ``"auto"`` takes one for
         such if it alone has at most four whole values, some exact and none censored.
@@ -134,6 +137,7 @@ def report(
         if not line.ends.size
     ]
     sentences = [answer.sentence for answer in answers if answer.sentence]
+    sentences = [*sentences, *(each for answer in answers for each in answer.more)][:MOST_SENTENCES]
     cautions = _texts(analysis, remarks, "caution")
     page = html(
         title=title,
@@ -165,9 +169,12 @@ def _questions(
         yield "the delay", partial(if_it_applies, how_long_after, lines)
     for line in (line for line in seen if line.axis != analysis.category):
         name = data.event_names[line.axis]
-        yield f"the shares for {name}", partial(how_many, analysis, line)
+        yield f"the shares for {name}", partial(how_many, analysis, line, has_delay)
         if analysis.groups or analysis.whole.settings.adjust:
-            yield f"the hazard ratios for {name}", partial(who_earlier, analysis, line)
+            yield (
+                f"the hazard ratios for {name}",
+                partial(who_earlier, analysis, line, has_delay and line.axis == 1),
+            )
         if line.is_age:
             yield f"the rates for {name}", partial(if_it_applies, how_fast, line)
     if len(seen) == 2 and analysis.category is not None:

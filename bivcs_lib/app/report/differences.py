@@ -17,7 +17,7 @@ from .page import Answer, Listing, Picture, new_axes
 from .words import Timeline, cell, claim, listed, numbers, short_titles, subjects, where
 
 
-def who_earlier(analysis: Analysis, line: Timeline) -> Answer:
+def who_earlier(analysis: Analysis, line: Timeline, follows: bool) -> Answer:
     """Give the hazard ratios of the groups, or of the covariates, or of both in one model."""
     groups, adjust = analysis.compared(line.axis), list(analysis.whole.settings.adjust)
     reason = "fewer than two have enough subjects" * (len(groups) < 2 and not adjust)
@@ -32,13 +32,16 @@ def who_earlier(analysis: Analysis, line: Timeline) -> Answer:
     frame, tests = model.to_frame(), model.tests()
     terms = [*titles[1:], *frame.index[max(len(titles) - 1, 0) :]]
     ratios = [ratio_text(*row[:3]) for row in frame.to_numpy()]
-    sentence = line.about(_sentence(model, titles, adjust))
+    clock = "counted from the time 0 and not from the first event, " * follows
+    sentence, *more = (
+        line.about(clock + _sentence(model, name, titles, adjust)) for name in tests.index
+    )
     remarks = [
         _in_our_words(r, line)
         for r in model.remarks
         if r.kind in ("not proportional", "no covariate")
     ]
-    if not adjust:
+    if list(tests.index) == [GROUP]:
         table = _of_groups(groups, ["1", *(cell(*ratio) for ratio in ratios)], line)
         return Answer(line.about("do the groups differ?"), sentence, None, table, remarks)
 
@@ -61,24 +64,32 @@ def who_earlier(analysis: Analysis, line: Timeline) -> Answer:
         picture,
         Listing(caption, rows),
         remarks,
+        more,
     )
 
 
-def _sentence(model: HazardsResult, titles: list[str], adjust: list[str]) -> str:
-    """Give the first covariate of a model, which is the group if there are groups."""
-    name, (_, df, pvalue, _) = next(model.tests().iterrows())
-    own, others = model.to_frame().head(int(df)), adjust if titles else adjust[1:]
-    first, second = titles[:2] or (f"{name} = {model.baseline[name]}", own.index[0])
+def _sentence(model: HazardsResult, name: str, titles: list[str], adjust: list[str]) -> str:
+    """Give the ratio for one covariate, or for the groups."""
+    tests, others = model.tests(), [each for each in adjust if each != name]
+    others += ["the group"] * (bool(titles) and name != GROUP)
+    _, df, pvalue, _ = tests.loc[name]
+    own = model.to_frame().head(tests.df.cumsum()[name]).tail(int(df))
+    first, second = (
+        titles[:2] if name == GROUP else (f"{name} = {model.baseline[name]}", own.index[0])
+    )
     ratio, interval = ratio_text(*own.iloc[0, :3])
+    if ratio in ("0", "∞"):  # One side has no events, or only events.
+        ratio = "at most {2}" if ratio == "0" else "at least {0}"
+        ratio = ratio.format(*interval.split())
     if df > 1:
         verdict = "differed" if pvalue < 0.05 else "did not clearly differ"
-        kinds = "groups" if titles else f"levels of {name}"
+        kinds = "groups" if name == GROUP else f"levels of {name}"
         least, most = (
             ratio_text(*row[:3])[0] for row in own.sort_values("hazard_ratio").to_numpy()[[0, -1]]
         )
         words = (
-            f"the hazard {verdict} between the {df + 1:.0f} {kinds} ({p_text(pvalue)}), and in the "
-            f"others was {least} to {most} times that {where(first)}"
+            f"the hazard {verdict} between the {df + 1:.0f} {kinds} ({p_text(pvalue)}), with "
+            f"ratios between {least} and {most} relative to that {where(first)}"
         )
     elif model.baseline[name]:
         words = f"the hazard {where(second)} was {ratio} times that {where(first)}"
@@ -87,7 +98,8 @@ def _sentence(model: HazardsResult, titles: list[str], adjust: list[str]) -> str
         words = (
             f"the hazard ratio was {claim(ratio, interval, p_text(pvalue))} for each unit of {name}"
         )
-    return words + (f", adjusted for {listed(others)}." if others else ".")
+    words += f", adjusted for {listed(others)}" if others else ""
+    return words + (", though the ratio changed with time." if name in model.changing else ".")
 
 
 def _never_together(groups: dict[str, Sample], axis: int) -> bool:

@@ -30,37 +30,35 @@ ENOUGH_FOR_RATES, SMOOTH_TIMES = 50, 200
 ROUGH = " † This rests on few subjects or few events: quote the interval, and not the estimate."
 
 
-def how_many(analysis: Analysis, line: Timeline) -> Answer:
+def how_many(analysis: Analysis, line: Timeline, has_delay: bool) -> Answer:
     """Give the prevalence, or the share by the end of follow-up, with the median and the curve."""
     whole, event = analysis.whole, analysis.whole.data.events[line.axis]
-    among, clauses, end = subjects(whole.data, line.axis), [], math.inf
+    among, end, extremes = subjects(whole.data, line.axis), math.inf, ""
+    all_had_it = event.inspections is None and event.happened[event.seen > 0].all()
     if event.inspections is not None:
         found = prevalence_interval(whole.fit, axis=line.axis)
         kind = "prevalence" if whole.data.weights is None else "weighted prevalence"
-        clauses.append(f"the {kind} among {among} was {claim(*percents(found.estimate, *found))}")
-    elif event.happened[event.seen > 0].all():
-        clauses.append(f"all of the {among} had the event")
+        clauses = [f"the {kind} among {among} was {claim(*percents(found.estimate, *found))}"]
+    elif all_had_it:
+        clauses = [f"all {among} had the event"]
     else:
-        end = end_of_follow_up(event, line)
-        ((value, interval),) = shares(whole, line.axis, np.array([end]))
-        clauses.append(f"the cumulative incidence among {among} was ")
-        clauses[0] += claim(f"{value} by {line.at(end)}", interval) + _extremes(analysis, line, end)
-    if (
-        (median := settled_median(whole, line.axis))
-        and median[0] <= end
-        and np.isfinite(median[1:]).any()
-    ):
-        clauses.append(f"half had it by {claim(line.at(median[0]), line.span(*median[1:]))}")
-        if "the event" not in clauses[0]:
-            clauses[1] = clauses[1].replace("had it", "had the event", 1)
-    if whole.settings.window is not None:
-        mean = mean_interval(whole.fit, of="y" if line.axis else "x", window=whole.settings.window)
-        free, low, high = numbers(*(time - mean.window[0] for time in (mean.estimate, *mean)))
-        clauses.append(
-            f"from {line.at(*mean.window)} the mean time without the event was "
-            + claim(line.lasting(free), f"{low} to {high}")
+        end, chosen = end_of_follow_up(event, line), whole.settings.table_times
+        time = end if chosen is None else min(chosen[-1], event.ends[-1])
+        value, interval = percents(*whole.share(line.axis, time))
+        share = claim(f"{value} by {line.at(time)}", interval)
+        clauses, extremes = (
+            [f"the cumulative incidence among {among} was {share}"],
+            _extremes(analysis, line, time),
         )
-    sentence = line.about(", and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]])) + ".")
+    median = settled_median(whole, line.axis)
+    if median and median[0] <= end and np.isfinite(median[1:]).any():
+        by = claim(line.at(median[0]), line.span(*median[1:]))
+        clauses.append(f"half had {'it' if all_had_it else 'the event'} by {by}")
+    if whole.settings.window is not None:
+        clauses.append(_mean(whole, line))
+    words = ", and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
+    # Beside a delay, the dates of an event that everyone had are no finding.
+    sentence = "" if has_delay and all_had_it else line.about(f"{words}{extremes}.")
     caption = (
         "The estimated share with the event, in its 95% band. Hatching marks where it rests on few "
         "subjects."
@@ -69,6 +67,18 @@ def how_many(analysis: Analysis, line: Timeline) -> Answer:
         caption += " The orange curve smooths it."
     table = (_incidences if event.inspections is None else _prevalences)(analysis, line)
     return Answer(line.about("how many have had the event?"), sentence, Picture(caption, ax), table)
+
+
+def _mean(sample: Sample, line: Timeline) -> str:
+    """Give the mean time without the event. Beyond follow-up, its estimate would be a guess."""
+    event = sample.data.events[line.axis]
+    mean = mean_interval(sample.fit, of="y" if line.axis else "x", window=sample.settings.window)
+    free, low, high = numbers(*(time - mean.window[0] for time in (mean.estimate, *mean)))
+    words = f"from {line.at(*mean.window)} the mean time without the event was"
+    if mean.window[1] > event.ends[-1] and not event.happened[event.seen > 0].all():
+        ending = f"95% interval; follow-up ended at {line.at(event.ends[-1])}"
+        return f"{words} between {low} and {line.lasting(high)} ({ending})"
+    return f"{words} {claim(line.lasting(free), f'{low} to {high}')}"
 
 
 def end_of_follow_up(event: Event, line: Timeline) -> float:
@@ -88,7 +98,8 @@ def _extremes(analysis: Analysis, line: Timeline, end: float) -> str:
     each = sorted(
         (float(g.fit.cdf(*on_margin(end, line.axis))), title) for title, g in groups.items()
     )
-    return f", from {each[0][0]:.0%} {where(each[0][1])} to {each[-1][0]:.0%} {where(each[-1][1])}"
+    low, high = (f"{share:.0%} {where(title)}" for share, title in (each[0], each[-1]))
+    return f"; by {line.at(end)} the share was {'between ' * (len(each) > 2)}{low} and {high}"
 
 
 def _last(sample: Sample, line: Timeline, end: float) -> float:

@@ -45,6 +45,8 @@ class Answer(NamedTuple):
     picture: Picture | None = None
     table: Listing | None = None
     remarks: Sequence[Remark] = ()
+    #: Further sentences, for an opening that has room.
+    more: Sequence[str] = ()
 
 
 def new_axes(height: float = 3.3) -> Axes:

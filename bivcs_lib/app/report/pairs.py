@@ -27,7 +27,7 @@ from ..analysis import Analysis, Sample
 from ..categories import share_of_kind
 from .each_event import ROWS, end_of_follow_up, table_times
 from .page import Answer, Listing, Picture, new_axes
-from .words import Timeline, cell, claim, numbers, percents, short_titles
+from .words import Timeline, cell, claim, numbers, percents, short_titles, where
 
 # The level of the test of independence has been measured from this many subjects on.
 ENOUGH_TO_TEST = 200
@@ -122,29 +122,42 @@ def always_first(data: Observations) -> bool:
 
 
 def how_long_after(analysis: Analysis, lines: Sequence[Timeline]) -> Answer:
-    """Give the delay, where X always comes first. An open end leaves only its median."""
-    (x, y), data = lines, analysis.whole.data
-    delay = delay_mle(data)
+    """Give the delay, where X always comes first. If some Y has not come, only its median."""
+    (x, y), data, names = lines, analysis.whole.data, short_titles(analysis.groups)
+    has_mean = bool((data.events[0].happened <= data.events[1].happened).all())
 
-    def quantile(q: float) -> tuple[str, str]:
-        value, (low, high) = delay.quantile(q), delay.quantile_interval(q)
-        span = f"{low:.3g} to {high:.3g}" if high < np.inf else f"{low:.3g} or more"
-        return f"{value:.3g}" if value < np.inf else "not reached", span
-
-    found = {q: quantile(q) for q in (0.25, 0.5, 0.75)}
-    kind, (value, interval) = "median", found[0.5]
-    if (data.events[0].happened <= data.events[1].happened).all():
+    def results(sample: Sample) -> dict[str, tuple[str, str]]:
+        delay = delay_mle(sample.data)
+        median, (first, last) = delay.quantile(0.5), delay.quantile_interval(0.5)
+        span = f"{first:.3g} to {last:.3g}" if last < np.inf else f"{first:.3g} or more"
+        found = {"median": (f"{median:.3g}" if median < np.inf else "not reached", span)}
         value, low, high = numbers(delay.points @ delay.masses, *delay.mean)
-        kind, interval = "mean", f"{low} to {high}"
-    value = value if value == "not reached" else x.lasting(value)
-    sentence = f"The {kind} delay from {x.event} to {y.event} was {claim(value, interval)}."
-    caption = (
-        f"These come from delay_mle, since {x.event} always seems to come first. It assumes that "
-        "its time is uniform within its interval, and that the delay is independent of that time."
+        return {"mean": (value, f"{low} to {high}")} | found if has_mean else found
+
+    def in_words(found: dict[str, tuple[str, str]]) -> str:
+        value, interval = next(iter(found.values()))
+        return claim(value if value == "not reached" else x.lasting(value), interval)
+
+    everyone, groups = results(analysis.whole), {}
+    for title, group in analysis.compared(0).items():
+        with suppress(NotApplicable):  # Nobody in it has had X.
+            groups[title] = results(group)
+    sentence = (
+        f"The {next(iter(everyone))} delay from {x.event} to {y.event} was {in_words(everyone)}"
     )
-    header = ["Quantile", f"Delay in {x.unit or 'time units'} (95% interval)"]
-    table = Listing(caption, [header, *([f"{q:.0%}", cell(*each)] for q, each in found.items())])
-    return Answer("How long is the delay?", sentence, table=table)
+    if len(groups) == 2:
+        sentence += ": " + " and ".join(
+            f"{in_words(found)} {where(title)}" for title, found in groups.items()
+        )
+    caption = (
+        f"The delay in {x.unit or 'time units'}, with 95% intervals, by delay_mle. It assumes that "
+        f"the time for {x.event} is uniform within its interval, and that the delay is independent "
+        f"of that time. All else on this page counts {y.event} from the time 0."
+    )
+    named = {"All": everyone} | {names[title]: found for title, found in groups.items()}
+    rows = [[name, *(cell(*each) for each in found.values())] for name, found in named.items()]
+    table = Listing(caption, [[names[""], *map(str.title, everyone)], *rows])
+    return Answer("How long is the delay?", f"{sentence}.", table=table)
 
 
 def how_far_apart(analysis: Analysis, lines: Sequence[Timeline]) -> Answer:
