@@ -33,8 +33,8 @@ test: .venv/.dev
 	$(MAKE) --no-print-directory book
 	$(BY_FILE) tests/book
 
-# What seldom breaks and takes long: the stored studies, installing, Dask, and the checks that every
-# page shares, on all of them. The properties get more examples too.
+# What seldom breaks and takes long: the stored studies, installing, other programs, and the checks
+# of the theme on every page. The properties get more examples too.
 test-slow: .venv/.dev book/_build/.built
 	$(PYTEST) --dist loadscope -m slow tests
 	EXAMPLES=200 $(PYTEST) --dist worksteal -m hypothesis tests --ignore tests/book

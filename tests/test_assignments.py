@@ -101,6 +101,7 @@ def test_the_solved_notebook_passes_in_an_empty_folder(name, kernel, tmp_path, m
     assert printed.count("These tests pass.") == len(graded(solved(name))) and not warned
 
 
+@pytest.mark.slow
 def test_nbgrader_gives_full_marks_while_the_solver_is_compiled(tmp_path, monkeypatch):
     """As on a lecturer's first run: nothing is cached, and nothing has silenced the library."""
     from nbgrader.preprocessors import Execute

@@ -166,6 +166,7 @@ def seeded_results():
 
 
 @pytest.mark.skipif(platform.machine().lower() not in ("x86_64", "amd64"), reason="for x86-64")
+@pytest.mark.slow
 def test_another_processors_arithmetic_changes_nothing(tmp_path):
     tests, file = Path(__file__).parents[1], tmp_path / "results"
     older = {

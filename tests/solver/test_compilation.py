@@ -149,6 +149,7 @@ def test_a_full_disk_costs_only_the_cache(new_kernel, tmp_path, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="names Linux's places for a cache")
+@pytest.mark.slow
 def test_works_with_nowhere_to_write_a_cache(tmp_path):
     # A file where each cache directory should be stops even the superuser.
     package = tmp_path / "bivcs_lib"
