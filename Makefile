@@ -11,7 +11,7 @@ unexport PYTHONDONTWRITEBYTECODE
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 SOURCES := $(shell find book bivcs_lib \( -name _build -o -name __pycache__ -o -name '.?*' \) -prune -o -type f -print)
 
-.PHONY: book pdf check test test-slow test-oldest lint outputs assignments lab study bench clean always
+.PHONY: book pdf check test test-slow test-oldest lint outputs assignments marks lab study bench clean always
 
 book: book/_build/.built
 	@echo "The book is at book/_build/html/index.html"
@@ -59,6 +59,10 @@ outputs: .venv/.book
 # Write the students' copies of the assignments from the solved ones in lecturer/source.
 assignments: .venv/.dev
 	$(BIN)/python tools/assignments.py
+
+# Mark what is in lecturer/submitted, for ASSIGNMENT=1_one_event or another.
+marks: .venv/.dev
+	$(BIN)/python tools/mark.py $(ASSIGNMENT)
 
 lab: .venv/.book
 	$(BIN)/jupyter lab book/intro.ipynb $(OPTIONS)

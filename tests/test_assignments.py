@@ -4,12 +4,14 @@ Cells run in this process, which is much faster than a kernel for each attempt.
 """
 
 import re
+import shutil
 import sys
 from functools import cache
 
 import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
+import pandas as pd
 import pytest
 
 import bivcs_lib as bivcs
@@ -120,6 +122,37 @@ def test_nbgrader_gives_full_marks_while_the_solver_is_compiled(tmp_path, monkey
     assert [determine_grade(cell)[0] for cell in tests] == [role(cell)["points"] for cell in tests]
 
 
+@pytest.mark.slow
+def test_a_renamed_file_is_marked_and_only_a_new_one_loses_its_marks(tmp_path):
+    from mark import mark
+    from nbgrader.api import Gradebook
+
+    def score(for_words=None):
+        with Gradebook(f"sqlite:///{course / 'gradebook.db'}", "bivcs") as gradebook:
+            notebook = gradebook.find_submission_notebook(name, name, "ada")
+            if for_words:
+                written = next(grade for grade in notebook.grades if grade.cell_type == "markdown")
+                written.manual_score = for_words
+                gradebook.db.commit()
+            return notebook.score
+
+    name, course = "2_certificate", shutil.copytree(tool.LECTURER, tmp_path / "course")
+    (folder := course / "submitted" / "ada" / name).mkdir(parents=True)
+    shutil.copy(STUDENTS / f"{name}.ipynb", folder)
+    mark(course, name)
+    assert score() == 0 and score(for_words=1) == 1
+    mark(course, name)
+    assert score() == 1
+
+    shutil.copy(PATHS[name], folder / f"{name} (1).ipynb")
+    with pytest.raises(SystemExit, match="exactly one notebook"):
+        mark(course, name)
+    (folder / f"{name}.ipynb").unlink()
+    mark(course, name)
+    points = sum(role(cell).get("points", 0) for cell in solved(name) if cell.cell_type == "code")
+    assert score() == pd.read_csv(course / "grades.csv").score.item() == points
+
+
 @pytest.mark.parametrize(("name", "task"), TASKS)
 def test_a_blank_answer_fails(name, task, kernel):
     exec(definitions(blank(name)), kernel)
@@ -176,6 +209,7 @@ MISTAKES = {
     "unbeaten": [
         ("np.unique(H, axis=1)", "H", "keep exactly one"),
         ("within.sum(axis=1) == 1", "distinct.sum(0) == H.sum(0).max()", "larger sum"),
+        ("== 1]\n", "== 1].T\n", r"Expected the shape \(2, 1\), but got \(1, 2\)"),
     ],
     "bracket": [
         ("@ H / f.sum()", "@ H / len(f)", "n is the sum"),
@@ -189,10 +223,13 @@ MISTAKES = {
     "vertex_step": [
         ("(1 - share) * p +", "p +", "Shrink all"),
         ("-f @ np.log(H @ moved(e))", "-np.log(H @ moved(e)).sum()", "using the counts"),
+        ("lambda e: -f @", "lambda e: f @", "must be given -ℓ"),
     ],
     "mass_range": [
         ("np.vstack([H, np.ones(len(p))])", "H", "add up to 1"),
         ("-linprog(-1.0", "linprog(1.0", "change the sign"),
+        ("-linprog(-1.0", "linprog(-1.0", "change the sign"),
+        ("-linprog(-1.0", "-linprog(1.0", "change the sign"),
     ],
     "sample": [
         ("1 / frailty", "frailty", "1 over the rate"),
@@ -223,22 +260,14 @@ MISTAKES = {
         ("default=-np.inf", "default=0", "precede the first"),
         ("first_positive < last_negative", "False", "raise a ValueError"),
     ],
-    "free_of_both": [
-        ("[0, 2]].min(axis=1) > t", "[0, 2]].min(axis=1) >= t", "its left end"),
-        ("[1, 3]].min(axis=1)", "[1, 3]].max(axis=1)", "Both times"),
+    "effect_of_water": [
+        ('children[["piped", "crowded"]]', 'children[["piped"]]', "What else differs"),
+        (", clusters=children.village", "", "Which are independent"),
     ],
-    "months_free": [
-        ('"of": "first"', '"of": "both"', "five means"),
-        ("critical_value=0, ", "", "no loss"),
-    ],
-    "by_entry": [
-        (", closed=data.closed", "", "both their ends"),
-        (" counts=data.counts[rows],", "", "has a count"),
-        ("groups, axis=1", "groups", "second event"),
-    ],
-    "common_odds_ratio": [
-        ("= tables.T", "= tables.sum(axis=0)", "Do not pool"),
-        ("totals = tables.sum(axis=1)", "totals = 1", "its age's total"),
+    "share_infected": [
+        ("children[(children.crowded == 0) & (children.piped == 0)]", "children", "right villages"),
+        ("bivcs.smle(bivcs.mle(intervals))", "bivcs.mle(intervals)", "jumps"),
+        ("bivcs.mle(intervals))", "bivcs.mle(intervals), bandwidth=10)", "too flat"),
     ],
     "observe": [("happened, -np.inf, time", "happened, 0, time", "means")],
     "places": [
