@@ -26,6 +26,7 @@ sphinx:
   recursive_update: true
   config:
     language: en
+    html_extra_path: [_moved]  # Addresses whose page is now part of another.
     html_domain_indices: false
     html_show_search_summary: false  # _static/search.js makes the excerpts.
     myst_heading_anchors: 3
@@ -44,3 +45,4 @@ sphinx:
       # Otherwise phones get a dead menu, and the search bar appears twice.
       navbar_persistent: []
       use_download_button: true
+      back_to_top_button: false  # On a phone it would cover the playground's buttons.

@@ -87,6 +87,9 @@ def _read_page(file: Path, keys: dict[Path, str]) -> Chapter:
     page, key = BeautifulSoup(file.read_text("utf-8"), "html.parser"), keys[file]
     caption = page.select_one(".bd-docs-nav .caption:has(+ ul.current)")
     body = page.select("article.bd-article")[0].extract()
+    for results in body.select("details.hide .cell_output"):  # Only code stays folded away.
+        fold = results.find_parents("details", class_="hide")[-1]
+        fold.insert_after(results.extract())
     for element in body.select(SCREEN_ONLY):
         element.extract()
     for element in body.select("[id]:not(.playground *)"):

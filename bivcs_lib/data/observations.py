@@ -121,7 +121,7 @@ class Observations(Immutable):
         clusters : array_like, shape (k,) or (k, m), optional
             The village, household or other unit that was drawn first. A row may have several names,
             such as a district and a number within it. Intervals and tests allow for the weights and
-            for the clusters, as chapter 10 explains.
+            for the clusters, as the book's page on surveys explains.
         strata : array_like, shape (k,) or (k, m), optional
             The parts of the population within which the clusters, or else the subjects, were drawn.
             Each needs two of those. A cluster's name need be unique only within its stratum.

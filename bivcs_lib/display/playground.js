@@ -21,8 +21,9 @@ function commentary({ subjects, chosen, masses, found, step }) {
   if (step < 3) return `Subject ${i + 1}. ${answer("X", chosen.x, chosen.delta1)} ${answer("Y", chosen.y, chosen.delta2)}`;
   if (step === 3) {
     const terms = numbers(patches.filter((mass) => holds(chosen, mass)));
-    const total = terms.length > 1 ? `${terms.join(" + ")} = ${hundredths(found.P[i])}` : terms[0];
-    const product = `${found.P.map(hundredths).join(" × ")} = ${Math.exp(found.logLikelihood).toPrecision(2)}`;
+    const chance = hundredths(found.P[i]), addsUp = hundredths(sum(terms.map(Number))) === chance; // They are rounded.
+    const total = terms.length > 1 ? `${terms.join(" + ")} ${addsUp ? "=" : "≈"} ${chance}` : terms[0];
+    const product = `${found.P.map(hundredths).join(" × ")} ≈ ${Math.exp(found.logLikelihood).toPrecision(2)}`;
     return `Subject ${i + 1}’s answers have the chance ${total}. All together: ${product}.`;
   }
   if (patches.length > 1) return `${subjects.length} subjects give ${patches.length} patches: ${numbers(patches).join(", ")}.`;
@@ -91,7 +92,8 @@ function mount(root, start, size) {
     const handle = panel.appendChild(document.createElement("button"));
     Object.assign(handle, { type: "button", textContent: number, disabled: !movables().includes(item) });
     handle.classList.toggle("from-2", number > 1);
-    handle.onfocus = handle.onclick = () => ((chosen = item), draw());
+    // Using a disc chooses it. The focus does not, for Tab passes them all on its way to the controls.
+    const choose = (handle.onclick = () => ((chosen = item), draw()));
     let grip; // From the pointer to the disc's centre, so that a tap near its rim does not move it.
     const pointer = (event) => {
       const { left, bottom, width } = panel.getBoundingClientRect();
@@ -99,6 +101,7 @@ function mount(root, start, size) {
     };
     handle.onpointerdown = (event) => {
       if (handle.disabled) return;
+      choose();
       handle.focus({ preventScroll: true });
       handle.setPointerCapture(event.pointerId);
       grip = { x: item.x - pointer(event).x, y: item.y - pointer(event).y };
@@ -115,6 +118,7 @@ function mount(root, start, size) {
       if (event.ctrlKey || event.metaKey || event.altKey || !(arrow || button || more)) return;
       event.preventDefault();
       event.stopPropagation(); // The book would turn its page.
+      choose();
       if (arrow) move(item, item.x + unit * arrow[0], item.y + unit * arrow[1]);
       if (button) part(button).click();
       if (more) (setShare(+(item.p + more).toFixed(2)), draw());

@@ -45,7 +45,8 @@ style="max-width: 100%; height: auto">"""
 PAGE = """<div class="sliders">
 {%- for label in frames.labels %}
 {% set texts, k = frames.texts[loop.index0], frames.start[loop.index0] %}
-<label><span>{{ label }}</span><input type="range" min="0" max="{{ texts|length - 1 }}"
+<label style="--longest: {{ texts|map('length')|max }}ch"><span>{{ label }}</span><input
+type="range" min="0" max="{{ texts|length - 1 }}"
 value="{{ k }}" aria-label="{{ label }}" aria-valuetext="{{ texts[k] }}"><span>{{ texts[k] }}</span>
 </label>{% endfor %}{{ image|safe }}{{ frames.cuts|safe }}<script>((texts, frames) => {
 {{ script|safe }}})(...{{ [frames.texts, pictures]|tojson }});</script></div>"""

@@ -220,7 +220,7 @@ def fit_hazards(
     Intervals and tests come from the profile likelihood. With weights, clusters or strata, each
     critical value is scaled by the ratio of the sandwich variance to the model's, and widened as
     Student's quantiles are. So two eyes can be two rows of one cluster. The book's appendix on
-    simulations gives the corrections for small samples.
+    methods gives the corrections for small samples.
 
     Parameters
     ----------

@@ -11,7 +11,7 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 
 from binder import add_buttons
 from downloads import write_downloads
-from excerpts import load_passages, write_passages
+from excerpts import index_numbers, load_passages, write_passages
 from execution import Outputs
 from figures import add_cuts, anchor_figures, keep_cuts, link_figures
 from plain_markdown import convert_source
@@ -19,6 +19,8 @@ from reference import CommandHelp, hide_constructor
 from solutions import fold_solutions
 
 FORMULA_AND_STOP = re.compile(r'<span class="math [^"]*">[^<]*</span>[.,;:?)]+')
+# The extensions give these to every theorem, proof and exercise.
+SHARED_ID = re.compile(r' id="(proof|proof-content|exercise-content)"')
 
 
 @dataclass
@@ -39,10 +41,11 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
         ]
 
 
-def mend_roles(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """Make the bibliography's entries the items of its list, which screen readers expect."""
+def mend_markup(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Drop repeated ids, and make the bibliography a list, as screen readers expect."""
     if "body" in context:
-        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
+        body = SHARED_ID.sub("", context["body"])
+        context["body"] = body.replace('role="doc-biblioentry"', 'role="listitem"')
 
 
 def glue_stops(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
@@ -63,10 +66,11 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", add_cuts)
     app.connect("doctree-read", anchor_figures)
     app.connect("doctree-read", link_figures)
+    app.connect("doctree-read", index_numbers)
     app.connect("doctree-resolved", fold_solutions)
     app.connect("autodoc-process-signature", hide_constructor)
     app.connect("html-page-context", add_buttons, priority=900)
-    app.connect("html-page-context", mend_roles)
+    app.connect("html-page-context", mend_markup)
     app.connect("html-page-context", glue_stops)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("html-page-context", load_passages)

@@ -1,9 +1,16 @@
-"""Pack the files that a notebook reads into the copy that the site offers, so it runs alone."""
+"""Make the notebooks that the site offers run alone.
+
+Each has the files that it reads packed into it, and installs the library from the site's wheel.
+"""
 
 import base64
 import json
 import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from nbformat.v4 import new_code_cell
@@ -14,8 +21,14 @@ from sphinx.util.logging import getLogger
 FILE_NAME = re.compile(r'(?<=")[\w./{}-]+\.(?:csv|gz|json|bib|xlsx|npz)(?=")')
 FIELD = re.compile(r"\{\w+\}")
 FOLDER = "book_files"
+# The download button puts the site's address before the wheel's name.
+INSTALL = """\
+from importlib.util import find_spec
+
+if not find_spec("bivcs_lib"):  # The book's library, from the book's site.
+    %pip install --quiet "{wheel}" ipywidgets"""
 UNPACK = """\
-# Run this cell first. It writes the data that this notebook reads into the folder {folder}.
+# This cell writes the data that this notebook reads into the folder {folder}.
 import base64
 import pathlib
 
@@ -32,8 +45,8 @@ def files_named(name: str, code: str, folder: Path) -> set[Path]:
     return {(folder / each).resolve() for each in names if (folder / each).is_file()}
 
 
-def self_contained(path: Path, book: Path) -> dict[str, Any]:
-    """Return a notebook that reads nothing from the book's folder."""
+def self_contained(path: Path, book: Path, wheel: str) -> dict[str, Any]:
+    """Return a notebook that needs nothing from the book's repository."""
     notebook: dict[str, Any] = json.loads(path.read_text("utf-8"))
     notebook["cells"] = [_as_text(cell) for cell in notebook["cells"]]
     cells = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
@@ -52,11 +65,14 @@ def self_contained(path: Path, book: Path) -> dict[str, Any]:
 
     for cell in cells:
         cell["source"] = FILE_NAME.sub(pack, "".join(cell["source"]))
+    first = [new_code_cell(INSTALL.format(wheel=wheel), id="install")]
     if packed:
         source = UNPACK.format(folder=FOLDER, files=json.dumps(packed, indent=4, sort_keys=True))
         folded = {"jupyter": {"source_hidden": True}, "cellView": "form"}  # JupyterLab, and Colab.
-        first = new_code_cell(source, id="unpack", metadata=folded)
-        notebook["cells"].insert(notebook["cells"].index(cells[0]), first)
+        first.append(new_code_cell(source, id="unpack", metadata=folded))
+    if cells:
+        start = notebook["cells"].index(cells[0])
+        notebook["cells"][start:start] = first
     return notebook
 
 
@@ -69,9 +85,29 @@ def _as_text(cell: dict[str, Any]) -> dict[str, Any]:
     return cell
 
 
+def write_wheel(project: Path, site: Path) -> str:
+    """Build the library's wheel into the site, and return its name."""
+    with TemporaryDirectory() as folder:  # In a copy, since setuptools keeps what it once built.
+        shutil.copytree(project / "bivcs_lib", Path(folder, "bivcs_lib"))
+        for name in "pyproject.toml", "README.md", "LICENSE":
+            shutil.copy(project / name, folder)
+        pip = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+        options = ["--no-deps", "--no-build-isolation", "--wheel-dir", folder]
+        subprocess.run([*pip, "wheel", *options, folder], check=True)
+        (wheel,) = Path(folder).glob("*.whl")
+        shutil.copy(wheel, site)
+    return wheel.name
+
+
 def write_downloads(app: Sphinx, error: Exception | None) -> None:
-    """Replace the copies that the download buttons lead to."""
+    """Replace the copies that the download buttons lead to, and add the scripts that save them."""
+    if error is not None:
+        return
     book, copies = Path(app.srcdir), Path(app.outdir) / "_sources"
+    wheel = write_wheel(book.parent, Path(app.outdir))
     for copy in copies.rglob("*.ipynb"):
         if (source := book / copy.relative_to(copies)).exists():
-            copy.write_text(json.dumps(self_contained(source, book), indent=1), "utf-8")
+            text = json.dumps(self_contained(source, book, wheel), indent=1)
+            copy.write_text(text, "utf-8")
+            script = f"saveNotebook(...{json.dumps([copy.name, text, wheel])});"
+            copy.with_name(f"{copy.name}.js").write_text(script, "utf-8")

@@ -4,15 +4,29 @@ Sphinx would fetch each page for its excerpt, and cut that in the middle of a fo
 """
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
 from bs4 import BeautifulSoup
 from bs4.filter import SoupStrainer
+from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
+
+from plain_markdown import KINDS
 
 SCRIPT = "passages.js"
 PASSAGES = ["h1", "h2", "h3", "p", "dt", "pre"]
+NUMBERED = re.compile(rf"({KINDS}|Exercise|Figure)-(\w+)-(\d+)", re.I)
+
+
+def index_numbers(app: Sphinx, tree: nodes.document) -> None:
+    """Let the search find "Theorem 8.2" and the like, which it would take for three words."""
+    anchors = [anchor for node in tree.findall(nodes.Element) for anchor in node["ids"]]
+    found = [match for anchor in anchors if (match := NUMBERED.match(anchor))]
+    entries = [("single", f"{m[1]} {m[2]}.{m[3]}", m.string, "main", None) for m in found]
+    tree.append(addnodes.index(entries=entries))
 
 
 def passages(html: str) -> list[tuple[str, str, bool]]:
@@ -22,8 +36,6 @@ def passages(html: str) -> list[tuple[str, str, bool]]:
         mark.decompose()
     for line_break in article.find_all("br"):
         line_break.replace_with(" ")
-    for theorem in article.find_all(id=["proof-content", "exercise-content"]):
-        del theorem["id"]  # It is the same for all of them.
     found = []
     for passage in article.find_all(PASSAGES):
         anchor = next((each["id"] for each in (passage, *passage.parents) if each.get("id")), "")

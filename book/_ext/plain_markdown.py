@@ -54,7 +54,7 @@ def _link(match: re.Match[str]) -> str:
 
 
 def _option(match: re.Match[str]) -> str:
-    """Set the option's text apart from its tags, or its formulas would not be read as Markdown."""
+    """Set the option's text apart from its tags, or it would not be read as Markdown."""
     text, reason, verdict = match.groups()
     summary = f"<summary>\n\n{text}\n\n</summary>"
     return f'<details class="option {verdict.lower()}">{summary}\n\n{reason}\n\n</details>'

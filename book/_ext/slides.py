@@ -1,10 +1,11 @@
-"""Make a chapter's slides from its cells that are tagged ``slide``.
+"""Make a chapter's slides from its cells that are tagged ``slide``, and its comments for them.
 
 The slides are cut from the chapter's finished page, so that they share its numbers, links and
 pictures. Their templates, style and script are in ``deck``.
 """
 
 import json
+import re
 import shutil
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,10 +20,17 @@ from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
 from sphinx.util.osutil import relative_uri
 
+from plain_markdown import convert_text
+
 DECK = Path(__file__).parent / "deck"
 TEMPLATES = Environment(loader=FileSystemLoader(DECK), autoescape=True)
 # Sphinx keeps no trace of a Markdown cell, so a tagged one is put between these.
 START, END = "<!--slide-->", "<!--/slide-->"
+# A slide that is not in the chapter is written as a comment at the end of a cell. It goes between
+# marks too, of which the first has its title, and is taken out of the page once it has been cut.
+WRITTEN = re.compile(r"\n\n<!-- slide: (.*?)\n(.*?)\n-->", re.S)
+TITLED = "slide: "
+ONLY_FOR_SLIDES = re.compile(f"<!--{TITLED}.*?{END}", re.S)
 
 
 @dataclass
@@ -40,15 +48,29 @@ def chapters(app: Sphinx) -> dict[str, str]:
     return {page: f"slides/{Path(page).name}.html" for page in pages}
 
 
+def lift_comments(app: Sphinx, page: str, source: list[str]) -> None:
+    """Move the slides that are written in a cell's comments to its metadata."""
+    if page in chapters(app):
+        notebook = json.loads(source[0])
+        for cell in notebook["cells"]:
+            text = "".join(cell["source"])
+            if written := WRITTEN.findall(text):
+                cell["source"], cell["metadata"]["slides"] = WRITTEN.sub("", text), written
+        source[0] = json.dumps(notebook)
+
+
 def mark_cells(app: Sphinx, page: str, source: list[str]) -> None:
-    """Put marks around the tagged Markdown cells of a chapter."""
+    """Put marks around the tagged Markdown cells of a chapter, and around its other slides."""
     if page in chapters(app):
         notebook = json.loads(source[0])
         for cell in notebook["cells"]:
             text, tags = "".join(cell["source"]), cell["metadata"].get("tags", [])
             # Captions, aims and questions need no tag, and nothing may precede a caption.
             if cell["cell_type"] == "markdown" and "slide" in tags and "{container}" not in text:
-                cell["source"] = f"{START}\n\n{text}\n\n{END}"
+                text = f"{START}\n\n{text}\n\n{END}"
+            for title, body in cell["metadata"].pop("slides", []):
+                text += f"\n\n<!--{TITLED}{title}-->\n\n{convert_text(body)}\n\n{END}"
+            cell["source"] = text
         source[0] = json.dumps(notebook)
 
 
@@ -75,9 +97,11 @@ def cut(page: Tag) -> list[Slide]:
     title, marked = "", False
     for block in blocks(page):
         if isinstance(block, Comment):
-            if block.output_ready() == START:
-                slides.append(Slide(title))
-            marked = {START: True, END: False}.get(block.output_ready(), marked)
+            if block.output_ready() == START or block.startswith(TITLED):
+                slides.append(Slide(block.partition(TITLED)[2] or title))
+                marked = True
+            elif block.output_ready() == END:
+                marked = False
         elif block.name in ("h1", "h2", "h3"):
             title = block.decode_contents()
             if marked and not slides[-1].body:
@@ -118,6 +142,7 @@ def write_deck(app: Sphinx, page: str, template: str, context: dict[str, Any], t
         for option in question.select("details"):
             option["name"] = f"question-{number}"  # One is open at a time, so that it fits.
     write(app, address, "deck.html", slides=cut(body), **names(app, page))
+    context["body"] = ONLY_FOR_SLIDES.sub("", context["body"])
     button = {"type": "link", "label": "slides-button", "tooltip": "This chapter as slides"}
     context["header_buttons"].insert(0, button | {"text": "Slides", "url": f"../{address}"})
 
@@ -148,7 +173,8 @@ def resolve_links(app: Sphinx, tree: nodes.document) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    """Connect the extension, each step after that of ``book_support`` and of the theme."""
+    """Connect the extension, around the steps of ``book_support`` and after those of the theme."""
+    app.connect("source-read", lift_comments, priority=100)
     app.connect("source-read", mark_cells, priority=900)
     app.connect("doctree-read", resolve_links)
     app.connect("html-page-context", write_deck, priority=950)

@@ -7,11 +7,18 @@ addEventListener("DOMContentLoaded", () => {
   new ResizeObserver(update).observe(document.querySelector("main"));
 });
 
-// A formula adds nothing to the name that a screen reader gives a button, but its MathML has a text.
-addEventListener("DOMContentLoaded", async () => {
-  await window.MathJax?.startup?.promise;
-  for (const summary of document.querySelectorAll("summary:has(.math)"))
-    summary.ariaLabel = summary.textContent.trim();
+// A notebook is saved from a script, since a page on disk may neither read a file nor offer it for
+// download. On the way it learns where this site has the library's wheel; see _ext/downloads.py.
+addEventListener("click", (event) => {
+  const link = event.target.closest("a.btn-download-source-button[href$='.ipynb']");
+  if (!link) return;
+  event.preventDefault();
+  window.saveNotebook = (name, text, wheel) => {
+    const site = new URL(document.documentElement.dataset.content_root, location);
+    const file = new Blob([text.replace(wheel, () => new URL(wheel, site))]);
+    Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: name }).click();
+  };
+  document.head.append(Object.assign(document.createElement("script"), { src: `${link.href}.js` }));
 });
 
 // For a phone, cut each figure into its panels, where bivcs_lib/display/panels.py says.

@@ -4,6 +4,7 @@ import ast
 import re
 import sys
 import tomllib
+import zipfile
 
 import nbformat
 import pytest
@@ -29,6 +30,7 @@ def test_a_download_brings_its_files_and_needs_only_the_library(path, tmp_path, 
     nbformat.validate(notebook)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     monkeypatch.chdir(tmp_path)
+    assert not cells or cells.pop(0).id == "install"
     if cells and cells[0].id == "unpack":
         assert cells[0].metadata.jupyter.source_hidden
         exec(cells.pop(0).source, {})
@@ -45,6 +47,14 @@ def test_a_download_brings_its_files_and_needs_only_the_library(path, tmp_path, 
                 assert (tmp_path / name.value).is_file()
 
 
+def test_the_sites_wheel_holds_the_whole_library_and_nothing_else():
+    (wheel,) = SITE.glob("*.whl")
+    packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
+    files = (file for file in (BOOK.parent / "bivcs_lib").rglob("*.*"))
+    own = [file for file in files if "__pycache__" not in file.parts]
+    assert packed == {file.relative_to(BOOK.parent).as_posix() for file in own}
+
+
 def test_a_name_that_the_code_fills_in_means_only_the_files_that_it_mentions(tmp_path):
     for name in "a_hits.csv", "b_hits.csv", "c_hits.csv":
         (tmp_path / name).touch()
@@ -54,7 +64,7 @@ def test_a_name_that_the_code_fills_in_means_only_the_files_that_it_mentions(tmp
 
 def test_the_button_gives_a_notebook_that_runs_in_an_empty_folder(tmp_path):
     # This appendix is quick, and reads several files, whose names it fills in as it runs.
-    page = BeautifulSoup((SITE / "appendix" / "averages.html").read_text("utf-8"), "html.parser")
+    page = BeautifulSoup((SITE / "appendix" / "defaults.html").read_text("utf-8"), "html.parser")
     address = page.select_one("a.btn-download-source-button")["href"]
     notebook = nbformat.read(SITE / "appendix" / address, as_version=4)
     (empty := tmp_path / "empty").mkdir()

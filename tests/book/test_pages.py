@@ -207,6 +207,12 @@ def test_no_table_hides_a_column_on_a_phone(page):
         assert header in name.text_content() and name.is_visible()
 
 
+def test_no_printed_result_needs_a_swipe_on_a_phone(page):
+    unfold(page)
+    wide = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText)"
+    assert page.locator(".cell_output pre").evaluate_all(wide) == []
+
+
 def test_panels_stand_one_below_another_on_a_phone(page):
     unfold(page)
     panels = page.locator(".stacked canvas")

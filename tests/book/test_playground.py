@@ -101,6 +101,15 @@ def test_the_keyboard(figure, delete):
     assert_shows_the_mle(figure)
 
 
+def test_tab_reaches_the_controls_of_the_subject_that_was_chosen(figure):
+    before = subjects_shown(figure)
+    figure.get_by_role("button", name="2: at").press("Enter")
+    for key in ["Tab"] * 4 + ["Space"]:  # Past the three later subjects, to "X happened".
+        figure.page.keyboard.press(key)
+    changed = [a != b for a, b in zip(before, subjects_shown(figure), strict=True)]
+    assert changed == [False, True, False, False, False]
+
+
 def test_a_finger_drags_and_the_page_stays(figure):
     page, square = figure.page, figure.locator(".square").first
     square.evaluate("square => square.scrollIntoView({block: 'center', behavior: 'instant'})")
@@ -129,7 +138,7 @@ def test_the_reader_can_push_the_process_down(figure):
     status, masses = figure.get_by_role("status"), figure.locator(".square").last.locator("button")
     expect(status).to_contain_text("highest D 1.200")  # Chapter 3 works this out by hand.
     figure.get_by_role("button", name="2: at 2.5, 4.5; mass").press("Delete")  # Its M₂.
-    masses.first.focus()
+    masses.first.press("Enter")
     figure.get_by_role("slider").fill("0.39")
     expect(status).to_contain_text("highest D 1.026. Orange places want more mass")
     masses.first.press("+")
@@ -243,6 +252,19 @@ def test_the_third_step_works_out_the_likelihood(guide):
     assert_allclose([first + second, total], fit.probabilities[0], atol=0.005)
     assert_allclose(factors, fit.probabilities, atol=0.005)
     assert likelihood == pytest.approx(np.exp(fit.log_likelihood), abs=0.0005)
+
+
+def test_a_sum_of_rounded_numbers_is_called_equal_only_if_it_is(guide):
+    guide.get_by_role("button", name="Estimate").click()
+    signs = set()
+    for subject, key in product(range(1, 6), ["Enter", "x", "y", "x", "ArrowLeft", "ArrowUp"]):
+        guide.get_by_role("button", name=f"{subject}: at").press(key)
+        said = guide.get_by_role("status").inner_text()
+        if found := re.search(r"chance ([\d. +]+) ([=≈]) (\d\.\d\d)", said):
+            total = sum(map(float, found[1].split("+")))
+            assert (found[2] == "=") == (f"{total:.2f}" == found[3]), said
+            signs.add(found[2])
+    assert signs == {"=", "≈"}
 
 
 def test_the_last_steps_challenge_can_be_met(guide):

@@ -9,6 +9,7 @@ import pytest
 from browsing import SITE, open_page
 from bs4 import BeautifulSoup
 from contents import BOOK
+from manuscript import read_book
 from pdf import write_pdf
 from pypdf import PdfReader
 
@@ -140,6 +141,12 @@ def test_folded_code_is_left_out(texts):
     printed = [letters(cell.source)[:90] in "".join(texts) for cell in code]
     assert any(folded) and any(printed)
     assert not any(each and shown for each, shown in zip(folded, printed, strict=True))
+
+
+def test_a_folded_table_is_printed_without_its_code():
+    chapter, *_ = read_book(SITE, ["chapters/09_cmv_and_mac"])
+    assert 87 in [len(table.select("tbody tr")) for table in chapter.body.select("table")]
+    assert "option_context" not in chapter.body.text
 
 
 def test_links_stay_within_the_book_or_go_to_the_web(book):

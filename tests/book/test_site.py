@@ -5,6 +5,7 @@ import json
 import re
 import threading
 from base64 import b64decode
+from collections import Counter
 from functools import cache
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
@@ -48,6 +49,11 @@ def test_internal_links_are_relative_and_lead_somewhere(path):
             continue
         assert target.is_relative_to(SITE) and target.is_file(), url
         assert not url.fragment or unquote(url.fragment) in anchors(target), url
+
+
+def test_no_two_elements_share_an_id(path):
+    counts = Counter(element["id"] for element in parse(path).select("article [id]"))
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def test_no_page_adds_more_than_3_mb(path):
@@ -115,6 +121,34 @@ def test_a_result_leads_to_its_excerpt_with_the_word_marked(browser):
         assert serious_violations(page) == []
         page.locator("#search-results a").first.click()
         expect(page.locator("article :target .highlighted").first).to_have_text("cusum")
+
+
+@pytest.mark.parametrize("name", ["Theorem 8.2", "exercise 11.1", "Figure 3.3"])
+def test_a_search_for_a_number_leads_to_the_thing_itself(browser, name):
+    with open_page(browser, SITE.as_uri(), f"/search.html?q={name}") as page:
+        expect(page.locator("#search-results")).to_contain_text("Search finished")
+        anchor = re.sub("[ .]", "-", name.lower())
+        first = page.locator("#search-results a").first
+        expect(first).to_have_attribute("href", re.compile(rf"#{anchor}\b"))
+
+
+def test_the_button_saves_a_notebook_that_knows_the_sites_wheel(browser, root):
+    with open_page(browser, root, "/assignments/1_one_event.html", width=1300) as page:
+        page.locator(".dropdown-download-buttons button").first.click()
+        with page.expect_download() as saving:
+            page.locator(".btn-download-source-button").click()
+        assert saving.value.suggested_filename == "1_one_event.ipynb"
+        cells = json.loads(saving.value.path().read_text("utf-8"))["cells"]
+    (wheel,) = SITE.glob("*.whl")
+    (install,) = (cell["source"] for cell in cells if cell["id"] == "install")
+    assert f'%pip install --quiet "{root}/{wheel.name}"' in install
+
+
+def test_the_address_of_a_merged_page_leads_to_the_same_section(browser, root):
+    with open_page(browser, root, "/search.html") as page:
+        page.goto(f"{root}/appendix/averages.html#hazard-ratios", wait_until="commit")
+        expect(page).to_have_url(f"{root}/appendix/defaults.html#hazard-ratios")
+        expect(page.locator("section#hazard-ratios")).to_be_attached()
 
 
 def test_cutting_a_figure_into_panels_loses_none_of_its_ink(path):

@@ -9,7 +9,7 @@ from browsing import SITE, open_page, raw_markup, serious_violations
 from bs4 import BeautifulSoup
 from contents import BOOK, PAGES
 from playwright.sync_api import expect
-from slides import END, START, cut
+from slides import END, START, WRITTEN, cut
 
 CHAPTERS = [Path(page).name for page in PAGES if page.startswith("chapters/")]
 PROJECTORS = [{"width": 1280, "height": 720}, {"width": 1024, "height": 768}]
@@ -35,6 +35,12 @@ FAULTS = """smallest => [...document.querySelectorAll(".slide")].flatMap((slide,
             const size = scale * parseFloat(getComputedStyle(part).fontSize) / innerWidth;
             if (text && size < smallest && !part.closest(".square")) faults.add("small text");
         }
+    }
+    for (const slider of stage.querySelectorAll(".sliders input")) {
+        const value = slider.nextElementSibling;
+        slider.value = slider.max;
+        slider.dispatchEvent(new Event("input", {bubbles: true}));
+        if (value.scrollWidth > value.clientWidth + 1) faults.add("a slider's value overflows");
     }
     for (const picture of stage.querySelectorAll("img")) {
         const {width, height} = picture.getBoundingClientRect();
@@ -80,7 +86,7 @@ def test_a_slide_takes_its_cell_its_heading_and_its_caption():
         '<p class="figure-caption">c</p>',
     )
     page = f"""<section><h1>Chapter</h1><p>untagged</p>{START}<p>a</p><p>b</p>{END}{START}
-        <section><h2>One</h2><p>c</p>{END}<p>untagged</p>
+        <section><h2>One</h2><p>c</p>{END}<p>untagged</p><!--slide: Own--><p>d</p>{END}
         <div class="tag_slide">{code}{output}</div>
         <div class="tag_slide tag_hide-input">{code}{output}</div></section>
         <section><h2>Two</h2><div class="tag_slide">{code}{picture}</div>{caption}
@@ -88,6 +94,7 @@ def test_a_slide_takes_its_cell_its_heading_and_its_caption():
     assert [(slide.title, slide.body, slide.caption) for slide in cut(parse(page))] == [
         ("Chapter", "<p>a</p><p>b</p>", ""),
         ("One", "<p>c</p>", ""),
+        ("Own", "<p>d</p>", ""),
         ("One", code + output, ""),
         ("One", output, ""),
         ("Two", "<img/>", caption),
@@ -105,14 +112,22 @@ def test_a_deck_has_its_chapters_cells_and_links_both_ways(name):
     cells = json.loads((BOOK / "chapters" / f"{name}.ipynb").read_text("utf-8"))["cells"]
     tagged = sum("slide" in cell["metadata"].get("tags", []) for cell in cells)
     questions = sum("".join(cell["source"]).startswith("**Question") for cell in cells)
+    written = sum(len(WRITTEN.findall("".join(cell["source"]))) for cell in cells)
     deck = parse(read(f"slides/{name}.html"))
-    assert tagged >= 8
-    assert len(deck.select(".slide")) == len(["title", "aims"]) + tagged + questions
+    assert tagged + written >= 12
+    assert len(deck.select(".slide")) == len(["title", "aims"]) + tagged + written + questions
+    assert "<!--slide: " not in read(f"chapters/{name}.html")
     assert f'href="../slides/{name}.html"' in read(f"chapters/{name}.html")
     assert deck.select(f'nav a[href="../chapters/{name}.html"]')
     for link in deck.select("a:not([href^=http])"):
         file, _, anchor = link["href"].partition("#")
         assert (f'id="{anchor}"' if anchor else "<html") in read(f"slides/{file}")
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_question_comes_before_each_slider(name):
+    for slide in parse(read(f"slides/{name}.html")).select(".slide:has(.sliders)"):
+        assert "?" in slide.find_previous_sibling().select_one(".body").text, slide.h2.text
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -202,6 +217,23 @@ def test_a_click_on_an_option_shows_its_reason_alone(browser):
             expect(reasons).to_have_text([re.compile(f"^{verdict}")])
         expect_slide(page, number)
         assert serious_violations(page) == []
+
+
+def test_space_turns_after_a_click_and_presses_what_was_reached_with_tab(browser):
+    name, number = first_slide_with(".question")
+    with open_deck(browser, name, number - 1) as page:
+        page.get_by_label("Next slide").click()
+        page.locator(".current summary").first.click()
+        page.keyboard.press("Space")
+        expect_slide(page, number + 1)
+        page.get_by_label("Previous slide").click()
+        page.keyboard.press("Space")
+        expect_slide(page, number + 1)
+        page.locator(".current summary").first.focus()
+        for key in "Tab", "Space":
+            page.keyboard.press(key)
+        expect(page.locator(".current .option").nth(1)).to_have_attribute("open", "")
+        expect_slide(page, number + 1)
 
 
 def test_printing_gives_one_slide_a_page(browser):

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from functools import cache
+from itertools import chain
 
 import nbformat
 import pytest
@@ -113,15 +114,26 @@ def test_each_chapter_has_three_aims_before_its_first_section(chapter):
 
 
 def test_each_chapter_has_questions_with_one_right_option(chapter):
-    questions, right = cells_like(QUESTION, chapter), set()
+    questions = cells_like(QUESTION, chapter)
     assert 3 <= len(questions) <= 5
     for k, question in enumerate(questions, 1):
         assert question.startswith(f"**Question {int(chapter.name[:2])}.{k}.**")
         verdicts = [verdict for _, _, verdict in OPTION.findall(question)]
         assert len(verdicts) == question.count("<details>") >= 3
         assert verdicts.count("Yes") == 1
-        right.add(verdicts.index("Yes"))
-    assert len(right) > 1, "the right option is always in the same place"
+        # A formula would be a Tab stop within the button, and screen readers garble it there.
+        assert not any("$" in text for text, _, _ in OPTION.findall(question))
+
+
+def test_no_simple_rule_finds_the_right_options():
+    asked = [[OPTION.findall(each) for each in cells_like(QUESTION, c)] for c in CHAPTERS]
+    places = [[[v for _, _, v in options].index("Yes") for options in each] for each in asked]
+    assert sum(len(set(each[:3])) == 3 for each in places) <= len(CHAPTERS) / 3
+    wins = Counter(place for each in places for place in each)
+    for options in chain(*asked):
+        ranked = sorted(options, key=lambda option: len(re.sub("<.*?>", "", option[0])))
+        wins.update(shortest=ranked[0][2] == "Yes", longest=ranked[-1][2] == "Yes")
+    assert max(wins.values()) <= 0.4 * sum(map(len, asked)), wins
 
 
 def test_each_chapter_names_the_modules_that_it_explains(chapter):

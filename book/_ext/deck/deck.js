@@ -64,11 +64,16 @@ function toggleFullScreen() {
   else document.documentElement.requestFullscreen?.();
 }
 
+// Space presses a control that was reached with Tab. After a click on it, Space still turns the slide.
+let tabbed = false;
+addEventListener("pointerdown", () => (tabbed = false), true);
+
 addEventListener("keydown", (event) => {
+  tabbed ||= event.key === "Tab";
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   const { key, target } = event;
   const steps = { PageDown: 1, PageUp: -1 }; // What a presenter's remote control sends.
-  if (!target.closest("button, summary, [type=checkbox]")) steps[" "] = event.shiftKey ? -1 : 1;
+  if (!(tabbed && target.closest("button, summary, [type=checkbox]"))) steps[" "] = event.shiftKey ? -1 : 1;
   if (!target.closest(".current :is(input, .playground)")) {
     Object.assign(steps, { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 });
     Object.assign(steps, { Home: -Infinity, End: Infinity });
@@ -108,11 +113,6 @@ addEventListener("beforeprint", () => {
 addEventListener("afterprint", () => {
   document.documentElement.classList.remove("paper");
   show(current);
-});
-
-// A browser leaves formulas out of a control's name, and some options are nothing else.
-MathJax.startup.promise.then(() => {
-  for (const option of document.querySelectorAll("summary")) option.ariaLabel = option.textContent.trim();
 });
 
 // Sizes change as the pictures, the formulas and their fonts arrive.
