@@ -48,10 +48,10 @@ parts:
       - file: appendix/glossary
       - file: appendix/lecturers
       - file: appendix/files
-      - file: appendix/smoothing
-      - file: appendix/defaults
-      - file: appendix/averages
       - file: appendix/surveys
+      - file: appendix/smoothing
+      - file: appendix/exact_times
+      - file: appendix/defaults
       - file: appendix/preprint
       - file: appendix/reference
       - file: appendix/speed
