@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import bivcs_lib
 from nbformat.v4 import new_code_cell
 from sphinx.application import Sphinx
 from sphinx.util.logging import getLogger
@@ -104,7 +105,7 @@ def write_downloads(app: Sphinx, error: Exception | None) -> None:
     if error is not None:
         return
     book, copies = Path(app.srcdir), Path(app.outdir) / "_sources"
-    wheel = write_wheel(book.parent, Path(app.outdir))
+    wheel = write_wheel(Path(bivcs_lib.__file__).parents[1], Path(app.outdir))
     for copy in copies.rglob("*.ipynb"):
         if (source := book / copy.relative_to(copies)).exists():
             text = json.dumps(self_contained(source, book, wheel), indent=1)

@@ -256,8 +256,8 @@ def test_the_third_step_works_out_the_likelihood(guide):
 
 def test_a_sum_of_rounded_numbers_is_called_equal_only_if_it_is(guide):
     guide.get_by_role("button", name="Estimate").click()
-    signs = set()
-    for subject, key in product(range(1, 6), ["Enter", "x", "y", "x", "ArrowLeft", "ArrowUp"]):
+    signs, rng = set(), np.random.default_rng(0)
+    for subject, key in zip(rng.integers(1, 6, 150), rng.choice(["x", "y"], 150), strict=True):
         guide.get_by_role("button", name=f"{subject}: at").press(key)
         said = guide.get_by_role("status").inner_text()
         if found := re.search(r"chance ([\d. +]+) ([=≈]) (\d\.\d\d)", said):
