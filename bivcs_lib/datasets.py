@@ -43,10 +43,10 @@ def betensky_finkelstein() -> Observations:
 def coal_miners() -> Observations:
     """Age in years at the onset of breathlessness (X) and of wheeze (Y) in British coal miners.
 
-    Each miner was asked once about both symptoms, and his age is the midpoint of a five-year
-    group. With one inspection time for both events, only the margins and F(t, t) are identified.
-    To read the survey as current status data is to assume that symptoms persist, and that miners
-    who have them do not leave.
+    The men were smokers without pneumoconiosis. Each was asked once about both symptoms, and his
+    age is the midpoint of a five-year group. With one inspection time for both events, only the
+    margins and F(t, t) are identified. To read the survey as current status data is to assume that
+    symptoms persist, and that miners who have them do not leave.
 
     References
     ----------

@@ -63,7 +63,9 @@ class Regression:
 
     def _interval(self, effect: Effect, level: float) -> Floats:
         value, gradient = effect.at(self.best)
-        factor, freedom = self._excess(gradient[:, None])
+        # A rate of 0 cannot show how clusters differ, so all the rates together speak for it.
+        proxy = effect._replace(of_x=np.ones(self.size)) if value == -math.inf else effect
+        factor, freedom = self._excess(proxy.at(self.best)[1][:, None])
         c = factor * self.design.student(chdtri(1, 1 - level), freedom)
         error = math.sqrt(abs(gradient @ self.covariance @ gradient))
         (low, is_least), (high, is_most) = (

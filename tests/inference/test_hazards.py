@@ -196,6 +196,20 @@ def test_where_nobody_is_left_at_risk_the_rate_has_no_upper_end():
     assert table.high[0] < 10 and (table.low[2], table.high[2]) == (0, inf)
 
 
+def test_a_rate_of_zero_has_about_the_same_upper_end_if_clusters_do_not_matter():
+    t = np.tile([1, 2, 3], 200)
+    had = np.random.default_rng(0).random(600) < np.array([0.45, 0.3, 0.7])[t - 1]
+    plain, clustered = (
+        bivcs.fit_hazards(
+            bivcs.Observations.from_current_status(t, delta1=had, clusters=clusters),
+            knots=[1, 2, 3],
+        ).rates([1, 2])
+        for clusters in (None, np.arange(600) // 6)
+    )
+    assert plain.rate[0] == clustered.rate[0] == 0
+    assert clustered.high[0] == pytest.approx(plain.high[0], rel=0.3)
+
+
 def test_curves_that_cross_get_a_caution():
     rng, group = np.random.default_rng(0), np.arange(1000) % 2
     t, x = 2 * rng.random(1000), rng.weibull(1 + 2 * group)
