@@ -145,8 +145,11 @@ def test_a_renamed_file_is_marked_and_only_a_new_one_loses_its_marks(tmp_path):
     assert score() == 1
 
     shutil.copy(PATHS[name], folder / f"{name} (1).ipynb")
-    with pytest.raises(SystemExit, match="exactly one notebook"):
+    (other := course / "submitted" / "bob" / name).mkdir(parents=True)
+    shutil.copy(PATHS["3_plug_in"], other)
+    with pytest.raises(SystemExit, match=r"ada: .* exactly one notebook.*\nbob: .* lacks most"):
         mark(course, name)
+    shutil.rmtree(other)
     (folder / f"{name}.ipynb").unlink()
     mark(course, name)
     points = sum(role(cell).get("points", 0) for cell in solved(name) if cell.cell_type == "code")
@@ -262,7 +265,7 @@ MISTAKES = {
     ],
     "effect_of_water": [
         ('children[["piped", "crowded"]]', 'children[["piped"]]', "What else differs"),
-        (", clusters=children.village", "", "Which are independent"),
+        (", clusters=children.village", "", "village are alike"),
     ],
     "share_infected": [
         ("children[(children.crowded == 0) & (children.piped == 0)]", "children", "right villages"),

@@ -94,22 +94,23 @@ def shown_of(cell: Tag) -> str:
 def cut(page: Tag) -> list[Slide]:
     """Return the slides of a page: its aims, its tagged cells and its questions."""
     slides: list[Slide] = []
-    title, marked = "", False
+    title = lead_in = ""  # A figure shares the title of a written slide that leads into it.
+    marked = False
     for block in blocks(page):
         if isinstance(block, Comment):
             if block.output_ready() == START or block.startswith(TITLED):
-                slides.append(Slide(block.partition(TITLED)[2] or title))
-                marked = True
+                lead_in, marked = block.partition(TITLED)[2], True
+                slides.append(Slide(lead_in or title))
             elif block.output_ready() == END:
                 marked = False
         elif block.name in ("h1", "h2", "h3"):
-            title = block.decode_contents()
+            title, lead_in = block.decode_contents(), ""
             if marked and not slides[-1].body:
                 slides[-1].title = title
         elif block.css.match(".tag_slide"):
             after = block.find_next_sibling()
             caption = after if after and after.css.match(".figure-caption") else ""
-            slides.append(Slide(title, shown_of(block), str(caption)))
+            slides.append(Slide(lead_in or title, shown_of(block), str(caption)))
         elif block.css.match(".aims"):
             slides.append(Slide("Aims", str(block)))
         elif block.css.match(".question"):

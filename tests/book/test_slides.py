@@ -95,8 +95,8 @@ def test_a_slide_takes_its_cell_its_heading_and_its_caption():
         ("Chapter", "<p>a</p><p>b</p>", ""),
         ("One", "<p>c</p>", ""),
         ("Own", "<p>d</p>", ""),
-        ("One", code + output, ""),
-        ("One", output, ""),
+        ("Own", code + output, ""),
+        ("Own", output, ""),
         ("Two", "<img/>", caption),
     ]
 
