@@ -28,7 +28,7 @@ TEMPLATES = Environment(loader=FileSystemLoader(DECK), autoescape=True)
 START, END = "<!--slide-->", "<!--/slide-->"
 # A slide that is not in the chapter is written as a comment at the end of a cell. It goes between
 # marks too, of which the first has its title, and is taken out of the page once it has been cut.
-WRITTEN = re.compile(r"\n\n<!-- slide: (.*?)\n(.*?)\n-->", re.S)
+WRITTEN = re.compile(r"\n\n<!-- slide: ([^\n]*?)(?: |\n(.*?)\n)-->", re.S)
 TITLED = "slide: "
 ONLY_FOR_SLIDES = re.compile(f"<!--{TITLED}.*?{END}", re.S)
 
@@ -94,13 +94,15 @@ def shown_of(cell: Tag) -> str:
 def cut(page: Tag) -> list[Slide]:
     """Return the slides of a page: its aims, its tagged cells and its questions."""
     slides: list[Slide] = []
-    title = lead_in = ""  # A figure shares the title of a written slide that leads into it.
+    # A written slide lends its title to a figure after it, or if it is empty, to any slide.
+    title = lead_in = ""
     marked = False
     for block in blocks(page):
         if isinstance(block, Comment):
             if block.output_ready() == START or block.startswith(TITLED):
+                lent = lead_in if slides and not slides[-1].body else ""
                 lead_in, marked = block.partition(TITLED)[2], True
-                slides.append(Slide(lead_in or title))
+                slides.append(Slide(lead_in or lent or title))
             elif block.output_ready() == END:
                 marked = False
         elif block.name in ("h1", "h2", "h3"):

@@ -90,7 +90,8 @@ def test_a_slide_takes_its_cell_its_heading_and_its_caption():
         <div class="tag_slide">{code}{output}</div>
         <div class="tag_slide tag_hide-input">{code}{output}</div></section>
         <section><h2>Two</h2><div class="tag_slide">{code}{picture}</div>{caption}
-        <div>{code}{picture}</div><p class="figure-caption">untagged</p></section></section>"""
+        <div>{code}{picture}</div><p class="figure-caption">untagged</p>
+        <!--slide: Lent-->{END}{START}<p>e</p>{END}{START}<p>f</p>{END}</section></section>"""
     assert [(slide.title, slide.body, slide.caption) for slide in cut(parse(page))] == [
         ("Chapter", "<p>a</p><p>b</p>", ""),
         ("One", "<p>c</p>", ""),
@@ -98,6 +99,8 @@ def test_a_slide_takes_its_cell_its_heading_and_its_caption():
         ("Own", code + output, ""),
         ("Own", output, ""),
         ("Two", "<img/>", caption),
+        ("Lent", "<p>e</p>", ""),
+        ("Two", "<p>f</p>", ""),
     ]
 
 
@@ -112,7 +115,7 @@ def test_a_deck_has_its_chapters_cells_and_links_both_ways(name):
     cells = json.loads((BOOK / "chapters" / f"{name}.ipynb").read_text("utf-8"))["cells"]
     tagged = sum("slide" in cell["metadata"].get("tags", []) for cell in cells)
     questions = sum("".join(cell["source"]).startswith("**Question") for cell in cells)
-    written = sum(len(WRITTEN.findall("".join(cell["source"]))) for cell in cells)
+    written = sum(bool(text) for c in cells for _, text in WRITTEN.findall("".join(c["source"])))
     deck = parse(read(f"slides/{name}.html"))
     assert tagged + written >= 12
     assert len(deck.select(".slide")) == len(["title", "aims"]) + tagged + written + questions
