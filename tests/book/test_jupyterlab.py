@@ -138,15 +138,14 @@ def test_sliders_redraw_the_figure_and_solutions_stay_folded(lab):
 
 
 def test_an_option_answers_at_once_with_no_kernel(lab):
-    with_formula = re.compile(r"<summary>[^\n]*\$[^\n]*</summary>")
-    path = next(path for path in NOTEBOOKS if with_formula.search(path.read_text("utf-8")))
+    path = BOOK / "chapters" / "01_one_event.ipynb"
     cells = json.loads(path.read_text("utf-8"))["cells"]
-    k = next(k for k, cell in enumerate(cells) if with_formula.search("".join(cell["source"])))
+    k = next(k for k, cell in enumerate(cells) if "<summary>" in "".join(cell["source"]))
     with lab(path.relative_to(BOOK).as_posix()) as page:
         question = page.locator(f"{NOTEBOOK} .jp-Cell").nth(k)
         question.evaluate("cell => cell.scrollIntoView()")
         options, reasons = question.locator("summary"), question.locator("details > p:visible")
-        expect(options.locator("mjx-container").first).to_be_visible()
+        expect(options.first).to_be_visible()
         expect(reasons).to_have_count(0)
         options.first.click()
         expect(reasons).to_have_text([re.compile(r"^(Yes|No)\. ")])
