@@ -117,7 +117,7 @@ def test_a_deck_has_its_chapters_cells_and_links_both_ways(name):
     questions = sum("".join(cell["source"]).startswith("**Question") for cell in cells)
     written = sum(bool(text) for c in cells for _, text in WRITTEN.findall("".join(c["source"])))
     deck = parse(read(f"slides/{name}.html"))
-    assert tagged + written >= 12
+    assert tagged >= 8 and tagged + written >= 12
     assert len(deck.select(".slide")) == len(["title", "aims"]) + tagged + written + questions
     assert "<!--slide: " not in read(f"chapters/{name}.html")
     assert f'href="../slides/{name}.html"' in read(f"chapters/{name}.html")

@@ -128,6 +128,7 @@ def test_each_chapter_has_questions_with_one_right_option(chapter):
 def test_no_simple_rule_finds_the_right_options():
     asked = [[OPTION.findall(each) for each in cells_like(QUESTION, c)] for c in CHAPTERS]
     places = [[[v for _, _, v in options].index("Yes") for options in each] for each in asked]
+    assert all(len(set(each)) > 1 for each in places), "always in the same place in a chapter"
     assert sum(len(set(each[:3])) == 3 for each in places) <= len(CHAPTERS) / 3
     wins = Counter(place for each in places for place in each)
     for options in chain(*asked):
