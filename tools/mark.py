@@ -30,7 +30,8 @@ def the_notebook(folder: Path, source: Path) -> Path:
     if len(found) != 1:
         names = ", ".join(file.name for file in found) or "none"
         raise ValueError(f"the folder must hold exactly one notebook, but has: {names}")
-    if len(tasks(found[0]) & tasks(source)) < len(tasks(source)) / 2:
+    wanted = tasks(source)
+    if len(tasks(found[0]) & wanted) < len(wanted) / 2:
         raise ValueError(f"{found[0].name} lacks most of the cells of {source.stem}")
     return found[0].rename(folder / source.name)
 
