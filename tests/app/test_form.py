@@ -4,6 +4,8 @@ import base64
 import datetime
 import io
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -412,6 +414,21 @@ def test_after_a_stop_or_a_fault_the_button_works_again(user, reported, monkeypa
     )
     user["Make the report"].click()
     assert user.page.a and str(fault) not in user.text
+
+
+def test_no_part_of_scipy_or_pandas_is_first_loaded_where_a_stop_could_break_it():
+    script = """
+import sys
+from importlib.resources import files
+from bivcs_lib.app.form import _Form
+
+form, before = _Form(), set(sys.modules)
+form.content = (files("bivcs_lib") / "data" / "coal_miners.csv").read_bytes()
+assert form._fit() and form._report_link()
+print(*{"joblib", "pandas"} - before, *(m for m in set(sys.modules) - before if "scipy" in m))
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout.split()) == (0, []), done.stderr
 
 
 def test_another_sheet_keeps_the_picks_that_it_has_columns_for(user):

@@ -7,8 +7,11 @@ runs in the browser.
 
 import io
 from collections.abc import Callable
+from importlib import import_module
 from importlib.resources import files
 from typing import Any
+
+from numba import njit
 
 from ..._support.context import setting
 from ..._support.progress import progress_to
@@ -47,10 +50,18 @@ def upload_form() -> None:
     show_widgets(form.children, NOTICE, lambda: f"<p><em>{NOTICE}</em></p>")
 
 
+def _load_ahead() -> None:
+    """Load what a fit would load on first use, since a Stop in the middle breaks it for good."""
+    for name in "joblib", "pandas", "scipy.integrate", "scipy.ndimage":
+        import_module(name)
+    njit(lambda x: x)(0)  # numba fills its own tables when it first compiles anything.
+
+
 class _Form:
     """The parts of the form, and what happens when they change."""
 
     def __init__(self) -> None:
+        _load_ahead()
         widgets = load_widgets()
         self.file = widgets.FileUpload(accept=".csv,.tsv,.txt,.xlsx", description="CSV or xlsx")
         self.too_large = widgets.Text(layout={"display": "none"})
